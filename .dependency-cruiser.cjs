@@ -1,0 +1,33 @@
+/** Highest first. A layer imports only from itself and those below it. */
+const LAYERS = ['cli', 'runtime', 'io', 'pipelines', 'operators', 'methods', 'kernels'];
+
+module.exports = {
+  forbidden: [
+    { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
+    ...LAYERS.map((layer, i) => ({
+      name: `${layer}-imports-downward`,
+      severity: 'error',
+      from: { path: `^src/${layer}/` },
+      to: { path: ['^src/index\\.ts', ...LAYERS.slice(0, i).map((above) => `^src/${above}/`)] },
+    })),
+    {
+      name: 'methods-know-no-rxjs',
+      severity: 'error',
+      from: { path: '^src/(methods|kernels)/' },
+      to: { path: 'node_modules/rxjs/' },
+    },
+    {
+      name: 'bytes-pass-through-io',
+      severity: 'error',
+      from: { path: '^src/(pipelines|operators|methods|kernels)/' },
+      to: { path: '^(node:)?(fs|net|https?|child_process)(/|$)' },
+    },
+    {
+      name: 'kafka-stays-off-worker-threads',
+      severity: 'error',
+      from: { path: '^src/(runtime/worker|index)\\.ts' },
+      to: { path: '^src/io/kafka/', reachable: true },
+    },
+  ],
+  options: { doNotFollow: { path: 'node_modules' }, tsPreCompilationDeps: true },
+};
