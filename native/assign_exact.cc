@@ -1,0 +1,29 @@
+// Every point against every Gaussian.
+#include <cmath>
+#include <numeric>
+
+#include "parallel.h"
+#include "scoring.h"
+
+namespace framesift {
+
+double assignExact(const Matrix& points, const Gaussians& gaussians, float cutoff, const Posteriors& out) {
+  constexpr size_t kPointsPerTask = 768;
+  const float* packed = packGaussians(gaussians);
+  std::vector<double> likelihoods(divideUp(points.rows, kPointsPerTask));
+  parallelRanges(points.rows, kPointsPerTask, [&](size_t begin, size_t end) {
+    DenseScorer scorer(points, gaussians, packed);
+    Shortlist list(gaussians.size());
+    double likelihood = 0;
+    const auto use = [&](size_t point, const float* scores) {
+      list.takeBest(scores, scorer.paddedSize, cutoff);
+      likelihood += list.best + std::log(list.writePosteriors(cutoff, out, point));
+    };
+    for (size_t point = begin; point < end; point++) scorer.add(point, use);
+    scorer.flush(use);
+    likelihoods[begin / kPointsPerTask] = likelihood;
+  });
+  return std::accumulate(likelihoods.begin(), likelihoods.end(), 0.0);
+}
+
+}  // namespace framesift

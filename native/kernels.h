@@ -1,0 +1,85 @@
+// The kernels. Each has a twin of the same name in src/kernels/plain/, and src/kernels/types.ts
+// describes the arguments. They trust those arguments: addon.cc checks them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace framesift {
+
+struct Matrix {
+  const float* values;
+  size_t rows, columns;
+  const float* row(size_t index) const { return values + index * columns; }
+};
+
+struct Plane {
+  const uint8_t* bytes;
+  size_t width, height, channels;
+};
+
+struct Taps {
+  const int32_t* starts;
+  Matrix weights;
+};
+
+struct SiftGrid {
+  size_t step, bin;
+  float noiseFloor;
+};
+
+struct Gaussians {
+  Matrix means, precisions;
+  const float* logPeaks;
+  size_t size() const { return means.rows; }
+};
+
+struct Posteriors {
+  size_t width;
+  uint8_t* counts;
+  uint16_t* components;
+  float* weights;
+};
+
+constexpr size_t kCandidates = 16;
+
+struct NeighbourCache {
+  float* anchors;
+  uint8_t* counts;
+  uint16_t* candidates;
+};
+
+struct NeighbourSearch {
+  size_t gridWidth, parity;
+  float cutoff, margin, timeRadius, spaceRadius;
+};
+
+struct PathSearch {
+  size_t gridWidth;
+  float cutoff, delta;
+  bool keepStale;
+};
+
+struct Sums {
+  double *mass, *first, *second;
+};
+
+constexpr size_t kSiftDims = 128;
+constexpr size_t kSiftCells = 4;
+
+/** How many descriptors fit along a side of `pixels`. */
+constexpr size_t siftCount(size_t pixels, const SiftGrid& grid) {
+  const size_t span = (kSiftCells - 1) * grid.bin + 1;
+  return pixels < span ? 0 : (pixels - span) / grid.step + 1;
+}
+
+void resample(const Plane& plane, const float* mix, const Taps& across, const Taps& down, float* out);
+void denseSift(const Matrix& image, const SiftGrid& grid, float* out);
+void multiply(const Matrix& left, const Matrix& right, const float* bias, float* out);
+double assignExact(const Matrix& points, const Gaussians& gaussians, float cutoff, const Posteriors& out);
+size_t assignNeighbours(const Matrix& points, const Gaussians& gaussians, const NeighbourSearch& search,
+                        const NeighbourCache& cache, const Posteriors& out);
+size_t assignPath(const Matrix& points, const Gaussians& gaussians, const PathSearch& search, const Posteriors& out);
+void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums);
+
+}  // namespace framesift

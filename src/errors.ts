@@ -1,0 +1,27 @@
+/** The caller asked for something that can't be done: a wrong flag, config key or model. */
+export class UsageError extends Error {
+  override readonly name = 'UsageError';
+}
+
+/** One input could not be read, or only in part. Other inputs are not affected. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+}
+
+const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'no such file or folder',
+  EACCES: 'permission denied',
+  EISDIR: 'it is a folder',
+  ENOTDIR: 'a part of the path is a file, not a folder',
+  EEXIST: 'a file of that name is in the way',
+  ENOSPC: 'the disk is full',
+  EROFS: 'the file system is read-only',
+  ELOOP: 'its links form a loop',
+};
+
+/** The cause of anything thrown, on one line. */
+export function causeOf(error: unknown): string {
+  const { code, message } = (error ?? {}) as { code?: unknown; message?: unknown };
+  const cause = SYSTEM_CAUSES[String(code)] ?? String(message ?? error);
+  return cause.trim().replace(/\s*\n\s*/g, '; ');
+}
