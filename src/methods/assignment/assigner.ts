@@ -1,0 +1,24 @@
+import type { z } from 'zod';
+import type { Gaussians, Posteriors } from '../../kernels/types.js';
+import type { Descriptors } from '../descriptors.js';
+import { between, whole } from '../options.js';
+
+/** A way to find the posteriors of descriptors under a mixture. `State` is plain data, kept from frame to frame. */
+export interface Assigner<State = unknown> {
+  /** The most posteriors that it gives one descriptor. */
+  readonly width: number;
+  start(): State;
+  /** Fills `out`, and returns how many Gaussians it evaluated. */
+  assign(state: State, descriptors: Descriptors, gaussians: Gaussians, out: Posteriors): number;
+}
+
+export function minPosterior(byDefault: number): z.ZodDefault<z.ZodNumber> {
+  return between(1e-30, 0.5)
+    .default(byDefault)
+    .describe("Posteriors below this share of a descriptor's best are dropped.");
+}
+
+export const sparsityOptions = {
+  minPosterior: minPosterior(1e-4),
+  maxPosteriors: whole(1, 255).default(64).describe('The most posteriors kept for one descriptor.'),
+};

@@ -1,0 +1,16 @@
+import type { Matrix } from '../kernels/types.js';
+
+/** `count` descriptors of `dims` values each, row by row. */
+export interface Descriptors {
+  readonly values: Float32Array;
+  readonly count: number;
+  readonly dims: number;
+  /** x and y of each descriptor, as fractions of the frame. */
+  readonly positions: Float32Array;
+  /** Descriptors in a row, when they lie on a grid. The neighbour searches need it. */
+  readonly gridWidth?: number;
+}
+
+export function asMatrix({ values, count, dims }: Descriptors): Matrix {
+  return { values, rows: count, columns: dims };
+}

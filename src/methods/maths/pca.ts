@@ -1,0 +1,50 @@
+// Principal components. Besides shortening descriptors, the rotation decorrelates them, which a
+// mixture with diagonal covariances relies on (Inoue 2014, Sec. 3.2).
+import { UsageError } from '../../errors.js';
+import { kernels } from '../../kernels/load.js';
+import { type Matrix, rowOf } from '../../kernels/types.js';
+import { asMatrix, type Descriptors } from '../descriptors.js';
+import type { Workspace } from '../workspace.js';
+import { symmetricEigen } from './eigen.js';
+import { columnMoments, product, sliceRows, zeros } from './matrix.js';
+import { dot } from './vector.js';
+
+/** y = basis * x + bias. */
+export interface Pca {
+  /** A row for each output dimension. */
+  readonly basis: Matrix;
+  readonly bias: Float32Array;
+}
+
+function covariance(sample: Matrix, mean: Float32Array): Float64Array[] {
+  // Floats sum this many products accurately; the blocks are then added as doubles.
+  const BLOCK = 2048;
+  const dims = sample.columns;
+  const sums = Array.from({ length: dims }, () => new Float64Array(dims));
+  for (let first = 0; first < sample.rows; first += BLOCK) {
+    const { values, rows } = sliceRows(sample, first, first + BLOCK);
+    const transposed = zeros(dims, rows);
+    for (let i = 0; i < rows; i++) {
+      for (let d = 0; d < dims; d++) transposed.values[d * rows + i] = values[i * dims + d] - mean[d];
+    }
+    const block = product(transposed, transposed).values;
+    for (let i = 0; i < block.length; i++) sums[Math.floor(i / dims)][i % dims] += block[i] / sample.rows;
+  }
+  return sums;
+}
+
+export function trainPca(sample: Matrix, dims: number): Pca {
+  const mean = Float32Array.from(columnMoments(sample).mean);
+  const { values } = sliceRows(symmetricEigen(covariance(sample, mean)).vectors, 0, dims);
+  const basis: Matrix = { values: values.slice(), rows: dims, columns: sample.columns };
+  return { basis, bias: Float32Array.from({ length: dims }, (_, d) => -dot(rowOf(basis, d), mean)) };
+}
+
+export function applyPca({ basis, bias }: Pca, descriptors: Descriptors, workspace: Workspace): Descriptors {
+  if (descriptors.dims !== basis.columns) {
+    throw new UsageError(`the PCA takes descriptors of ${basis.columns} values, and these have ${descriptors.dims}`);
+  }
+  const values = workspace('projected', Float32Array, descriptors.count * basis.rows);
+  kernels().multiply(asMatrix(descriptors), basis, bias, values);
+  return { ...descriptors, values, dims: basis.rows };
+}

@@ -1,0 +1,25 @@
+import { UsageError } from '../../errors.js';
+import type { Assigner } from '../assignment/assigner.js';
+import type { Descriptors } from '../descriptors.js';
+import type { Workspace } from '../workspace.js';
+import { gaussiansOf, type Mixture } from './mixture.js';
+import { type Assigned, newPosteriors } from './statistics.js';
+
+/** Binds an assigner to a mixture. The function's `state` comes from `assigner.start()`. */
+export function assignTo(
+  mixture: Mixture,
+  assigner: Assigner,
+  workspace: Workspace,
+): (state: unknown, descriptors: Descriptors) => Assigned {
+  const gaussians = gaussiansOf(mixture);
+  const dims = mixture.means.columns;
+  return (state, descriptors) => {
+    if (descriptors.dims !== dims) {
+      throw new UsageError(
+        `the mixture has ${dims} dimensions and the descriptors ${descriptors.dims}; project them first`,
+      );
+    }
+    const posteriors = newPosteriors(descriptors.count, assigner.width, workspace);
+    return { descriptors, posteriors, mixture, evaluated: assigner.assign(state, descriptors, gaussians, posteriors) };
+  };
+}

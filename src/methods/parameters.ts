@@ -1,0 +1,19 @@
+import { UsageError } from '../errors.js';
+import type { Matrix } from '../kernels/types.js';
+import type { Random } from './maths/random.js';
+
+/** What a method learned, as named matrices. A model file stores them without knowing their meaning. */
+export type Parameters = Readonly<Record<string, Matrix>>;
+
+/** What every method is given to learn with. */
+export interface Learning {
+  readonly random: Random;
+  /** Reports how much of a named stage is done, from 0 to 1. */
+  progress(stage: string, fraction: number): void;
+}
+
+export function parameter(parameters: Parameters, name: string): Matrix {
+  const matrix: Matrix | undefined = parameters[name];
+  if (!matrix) throw new UsageError(`the model has no "${name}", which this method needs; train a model with it`);
+  return matrix;
+}

@@ -1,0 +1,9 @@
+import type { Slot } from '../slot.js';
+import { linear } from './linear.js';
+import type { ScorerKind } from './scorer.js';
+
+export const scorerSlot: Slot<ScorerKind> = {
+  key: 'score',
+  summary: "concept scores from a shot's codes",
+  methods: [linear],
+};

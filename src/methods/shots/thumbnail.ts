@@ -1,0 +1,111 @@
+// Shot detection looks only at small colour thumbnails. These are the ways to compare two of them.
+import type { Picture } from '../picture/frame.js';
+import { type Component, resizeInto } from '../picture/resize.js';
+
+const WIDTH = 48;
+const HEIGHT = 32;
+const AREA = WIDTH * HEIGHT;
+const COMPONENTS: readonly Component[] = ['luma', 'blue', 'red'];
+const BLOCK = 8;
+/** Motion is sought up to a twelfth of the width and an eighth of the height. */
+const REACH = 4;
+/** In grey levels. It keeps the noise of two nearly flat pictures from counting as a large change. */
+const CONTRAST_FLOOR = 8;
+
+export interface Thumbnail {
+  /** The three components' planes, one after another. */
+  readonly values: Float32Array;
+  readonly brightness: number;
+  /** The mean distance from the mean, summed over the components. */
+  readonly contrast: number;
+}
+
+export function thumbnailOf(picture: Picture): Thumbnail {
+  const values = new Float32Array(COMPONENTS.length * AREA);
+  let brightness = 0;
+  let contrast = 0;
+  for (const [i, component] of COMPONENTS.entries()) {
+    const plane = values.subarray(i * AREA, (i + 1) * AREA);
+    resizeInto({ values: plane, rows: HEIGHT, columns: WIDTH }, picture, component);
+    let total = 0;
+    for (let p = 0; p < AREA; p++) total += plane[p];
+    const mean = total / AREA;
+    for (let p = 0; p < AREA; p++) contrast += Math.abs(plane[p] - mean);
+    if (component === 'luma') brightness = mean;
+  }
+  return { values, brightness, contrast: contrast / AREA };
+}
+
+/** What a gap between the two is measured against. Unrelated pictures are about 0.7 of it apart. */
+export function scaleOf(a: Thumbnail, b: Thumbnail): number {
+  return a.contrast + b.contrast + CONTRAST_FLOOR;
+}
+
+/** The mean difference, in grey levels, summed over the components. */
+export function plainGap({ values: a }: Thumbnail, { values: b }: Thumbnail): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += Math.abs(a[i] - b[i]);
+  return sum / AREA;
+}
+
+/** The difference of the blocks that start at `from` and `to`. It gives up once that is past `limit`. */
+function blockGap(a: Float32Array, from: number, b: Float32Array, to: number, limit: number): number {
+  let sum = 0;
+  for (let plane = 0; plane < a.length; plane += AREA) {
+    for (let row = plane; row < plane + BLOCK * WIDTH && sum < limit; row += WIDTH) {
+      for (let i = row; i < row + BLOCK; i++) sum += Math.abs(a[from + i] - b[to + i]);
+    }
+  }
+  return sum;
+}
+
+/** The plain gap that is left once each block of `b` has moved to its best match in `a`. */
+export function movedGap({ values: a }: Thumbnail, { values: b }: Thumbnail): number {
+  let sum = 0;
+  for (let top = 0; top < HEIGHT; top += BLOCK) {
+    for (let left = 0; left < WIDTH; left += BLOCK) {
+      const block = top * WIDTH + left;
+      let least = blockGap(a, block, b, block, Infinity);
+      for (let y = Math.max(top - REACH, 0); y <= Math.min(top + REACH, HEIGHT - BLOCK); y++) {
+        for (let x = Math.max(left - REACH, 0); x <= Math.min(left + REACH, WIDTH - BLOCK); x++) {
+          least = Math.min(least, blockGap(a, y * WIDTH + x, b, block, least));
+        }
+      }
+      sum += least;
+    }
+  }
+  return sum / AREA;
+}
+
+/** Near 1 when the two differ only in brightness and contrast, as when the light changes. */
+export function correlation(a: Thumbnail, b: Thumbnail): number {
+  let both = 0;
+  let onlyA = 0;
+  let onlyB = 0;
+  for (let i = 0; i < a.values.length; i++) {
+    const x = a.values[i] - (i < AREA ? a.brightness : 0);
+    const y = b.values[i] - (i < AREA ? b.brightness : 0);
+    both += x * y;
+    onlyA += x * x;
+    onlyB += y * y;
+  }
+  return both / Math.sqrt((onlyA + AREA) * (onlyB + AREA));
+}
+
+/** The mix of `a` and `b` nearest to `middle`: the share of `b` in it, and its plain gap to `middle`. */
+export function nearestBlend(
+  { values: a }: Thumbnail,
+  { values: middle }: Thumbnail,
+  { values: b }: Thumbnail,
+): { share: number; gap: number } {
+  let along = 0;
+  let length = 0;
+  for (let i = 0; i < a.length; i++) {
+    along += (middle[i] - a[i]) * (b[i] - a[i]);
+    length += (b[i] - a[i]) * (b[i] - a[i]);
+  }
+  const share = along / length;
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += Math.abs(middle[i] - a[i] - share * (b[i] - a[i]));
+  return { share, gap: sum / AREA };
+}
