@@ -1,0 +1,59 @@
+import { z } from 'zod';
+import { assignmentSlot } from '../../methods/assignment/slot.js';
+import { codebookSlot } from '../../methods/codebook/slot.js';
+import { encoderSlot } from '../../methods/encoder/slot.js';
+import { featureSlot } from '../../methods/features/slot.js';
+import type { ChannelSettings } from '../../methods/model.js';
+import { parseOptions, section, whole } from '../../methods/options.js';
+import { choiceSchema } from '../../methods/slot.js';
+import { shotOptions } from '../../operators/mark-shots.js';
+import { sampleOptions } from '../../operators/sample-frames.js';
+import { layered } from '../layers.js';
+
+export const projectOptions = section({
+  dims: whole(1, 4096).default(64).describe('Principal components kept of each descriptor.'),
+});
+
+const channelSchema = section({
+  features: choiceSchema(featureSlot),
+  project: projectOptions.prefault({}),
+  codebook: choiceSchema(codebookSlot),
+  encode: choiceSchema(encoderSlot),
+});
+
+/** A section that a model also holds. It is checked once it has been laid over the model's. */
+const overModel = z.record(z.string(), z.unknown(), 'expected a group of keys').optional();
+const channelSections = { features: overModel, project: overModel, codebook: overModel, encode: overModel };
+
+export const indexOptions = {
+  sample: sampleOptions.prefault({}),
+  shots: shotOptions.prefault({}),
+  ...channelSections,
+  channels: z.record(z.string(), section(channelSections).prefault({}), 'expected a section for each name').optional(),
+  assign: choiceSchema(assignmentSlot),
+  score: overModel,
+  embed: overModel,
+  output: section({
+    codes: z.boolean('expected true or false').default(true).describe('Whether to write the `codes` table.'),
+  }).prefault({}),
+  train: section({
+    descriptors: whole(1).default(256_000).describe('The most descriptors sampled for each channel; 512 bytes each.'),
+    every: whole(1).default(10).describe('They are drawn from one video frame in so many.'),
+    examples: whole(2, 30_000)
+      .default(4000)
+      .describe("The most shots that the scorer learns from; a code's size each."),
+    seed: whole(0, 2 ** 31 - 1)
+      .default(1)
+      .describe('Seeds all sampling and every random start.'),
+  }).prefault({}),
+};
+
+export type IndexConfig = z.output<z.ZodObject<typeof indexOptions>>;
+
+/** A channel's settings: `trained`, then the config's top-level sections, then those under its name. */
+export function channelSettings(config: IndexConfig, name: string, trained?: ChannelSettings): ChannelSettings {
+  const { features, project, codebook, encode } = config;
+  const own = config.channels?.[name];
+  const merged = layered({ ...trained }, { features, project, codebook, encode }, own);
+  return parseOptions(channelSchema, merged, ...(own ? ['channels', name] : []));
+}

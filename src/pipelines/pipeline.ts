@@ -1,0 +1,42 @@
+import type { OperatorFunction } from 'rxjs';
+import type { z } from 'zod';
+import type { Model } from '../methods/model.js';
+import type { Frame } from '../methods/picture/frame.js';
+import type { Slot } from '../methods/slot.js';
+import type { Checkpoint } from '../operators/checkpoint.js';
+import type { Rows, Table } from './table.js';
+
+/** What a pipeline emits. */
+export interface Result {
+  readonly rows: readonly Rows[];
+  /** No later result depends on a frame numbered below this, so those frames' offsets may be committed. */
+  readonly settled: number;
+}
+
+/** All that a worker thread needs to build the operator, as plain data. */
+export interface Plan {
+  readonly pipeline: string;
+  /** Goes into every table's schema. */
+  readonly metadata: Readonly<Record<string, string>>;
+  readonly warnings: readonly string[];
+}
+
+/** Keeps count of a run's results, for its closing summary. */
+export interface Findings {
+  add(rows: readonly Rows[]): void;
+  lines(): string[];
+}
+
+/** What the runtime and the command line know of a pipeline. */
+export interface Pipeline<Config = unknown, OwnPlan extends Plan = Plan> {
+  readonly name: string;
+  /** Its config sections. */
+  readonly options: z.ZodRawShape;
+  readonly slots: readonly Slot<unknown>[];
+  /** Besides `errors`, which every pipeline has. */
+  tables(plan: OwnPlan): readonly Table[];
+  plan(config: Config, model: Model): OwnPlan;
+  /** For one stream. */
+  operator(plan: OwnPlan, checkpoint?: Checkpoint): OperatorFunction<Frame, Result>;
+  findings(): Findings;
+}

@@ -1,0 +1,51 @@
+// The one way to declare a table. The Arrow schema and the type of a row both follow from it.
+
+interface CellTypes {
+  string: string;
+  int32: number;
+  int64: number;
+  float32: number;
+  float64: number;
+  /** Milliseconds since 1970 UTC, or null. */
+  timestamp: number | undefined;
+  /** A list of float32 of any length. */
+  floats: Float32Array;
+  /** A list of float32 whose length is the same in every row of a run. */
+  vector: Float32Array;
+}
+
+export type ColumnType = keyof CellTypes;
+export type Cell = CellTypes[ColumnType];
+export type Row = Readonly<Record<string, Cell>>;
+type Columns = Readonly<Record<string, ColumnType>>;
+
+/** Some rows of one table, as plain data. */
+export interface Rows {
+  readonly table: string;
+  readonly rows: readonly Row[];
+}
+
+/** A row as a pipeline makes it: the runtime adds `stream` and `epoch`. */
+export type RowOf<Own extends Columns> = { readonly [Name in keyof Own]: CellTypes[Own[Name]] } & {
+  readonly timestamp?: number;
+};
+
+export interface Table<Own extends Columns = Columns> {
+  readonly name: string;
+  /** Goes up when a column changes or goes, but not when one is added. */
+  readonly version: number;
+  readonly columns: Columns;
+  of(rows: readonly RowOf<Own>[]): Rows;
+  /** The rows of this table among `all`. */
+  in(all: readonly Rows[]): RowOf<Own>[];
+}
+
+export function declareTable<const Own extends Columns>(name: string, version: number, own: Own): Table<Own> {
+  return {
+    name,
+    version,
+    columns: { stream: 'string', epoch: 'int32', ...own, timestamp: 'timestamp' },
+    of: (rows) => ({ table: name, rows }),
+    in: (all) => all.flatMap(({ table, rows }) => (table === name ? (rows as RowOf<Own>[]) : [])),
+  };
+}
