@@ -1,0 +1,88 @@
+// Files of Arrow messages from Kafka. Each is named for the offsets that it holds, so the folder
+// itself says where to go on from, and no message is stored twice.
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Table as ArrowTable, type RecordBatch, type Schema, tableFromIPC, tableToIPC } from 'apache-arrow';
+import { causeOf, InputError } from '../../errors.js';
+import { prepareFolder, writeAtomically } from '../atomic-file.js';
+import { type FileLimits, rollingFiles } from './rolling-files.js';
+
+const FILE_NAME = /^(.+)-p(\d+)-\d+-(\d+)\.arrow$/;
+const OFFSET_DIGITS = 16;
+/** What a decoded message's schema and batch objects take in memory, besides its bytes. */
+const MESSAGE_OVERHEAD = 8192;
+
+export interface Place {
+  readonly topic: string;
+  readonly partition: number;
+  readonly offset: number;
+}
+
+export interface CollectedFiles {
+  /** The offset after the last that the folder holds of a partition. */
+  nextOffset(topic: string, partition: number): number | undefined;
+  add(table: string, place: Place, message: ArrowTable, bytes: number): Promise<void>;
+  flush(): Promise<void>;
+}
+
+interface Item extends Place {
+  readonly table: string;
+  readonly batches: readonly RecordBatch[];
+}
+
+/** Throws an InputError unless the bytes are a whole Arrow stream. */
+export function decodeMessage(bytes: Uint8Array | null): ArrowTable {
+  const CONTINUATION = 0xff;
+  try {
+    if (!bytes || bytes.length < 8 || bytes.subarray(0, 4).some((byte) => byte !== CONTINUATION)) {
+      throw new Error('it does not start as one');
+    }
+    const table = tableFromIPC(bytes);
+    if (table.numCols === 0) throw new Error('it has no columns');
+    return table;
+  } catch (error) {
+    throw new InputError(`the message is not an Arrow stream: ${causeOf(error)}`);
+  }
+}
+
+const signatureOf = (schema: Schema): string => JSON.stringify([schema.fields.map(String), [...schema.metadata]]);
+
+export async function openCollectedFiles(
+  folder: string,
+  tables: readonly string[],
+  limits: FileLimits,
+): Promise<CollectedFiles> {
+  await prepareFolder(folder);
+  const next = new Map<string, number>();
+  for (const table of tables) {
+    for (const name of await readdir(join(folder, table)).catch(() => [])) {
+      const [, topic, partition, last] = FILE_NAME.exec(name) ?? [];
+      const key = `${topic}-p${partition}`;
+      if (topic) next.set(key, Math.max(next.get(key) ?? 0, Number(last) + 1));
+    }
+  }
+
+  const signatures = new Map<string, string>();
+  const failed = new Set<string>();
+  const files = rollingFiles<Item>(limits, async (key, items) => {
+    // A later file would move the next start past the messages of the one that failed.
+    if (failed.has(key)) return;
+    failed.add(key);
+    const range = [items[0], items[items.length - 1]].map(({ offset }) => String(offset).padStart(OFFSET_DIGITS, '0'));
+    const bytes = tableToIPC(new ArrowTable(items.flatMap(({ batches }) => batches)), 'file');
+    await writeAtomically(join(folder, items[0].table, `${key}-${range.join('-')}.arrow`), bytes);
+    failed.delete(key);
+  });
+
+  return {
+    nextOffset: (topic, partition) => next.get(`${topic}-p${partition}`),
+    async add(table, { topic, partition, offset }, { schema, batches }, bytes): Promise<void> {
+      // A file has one schema, and so one model.
+      const key = `${topic}-p${partition}`;
+      if (signatures.get(key) !== signatureOf(schema)) await files.flush(key);
+      signatures.set(key, signatureOf(schema));
+      await files.add(key, { table, topic, partition, offset, batches }, bytes + MESSAGE_OVERHEAD);
+    },
+    flush: () => files.flush(),
+  };
+}

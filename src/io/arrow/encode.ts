@@ -1,0 +1,96 @@
+// From a declared table's rows to Arrow. Schemas are always explicit: inference would make strings
+// dictionaries, which some readers refuse.
+import {
+  Table as ArrowTable,
+  type Data,
+  Field,
+  FixedSizeList,
+  Float32,
+  Float64,
+  Int32,
+  Int64,
+  List,
+  makeData,
+  RecordBatch,
+  Schema,
+  Struct,
+  TimestampMillisecond,
+  tableToIPC,
+  Utf8,
+} from 'apache-arrow';
+import { concatenate } from '../../methods/maths/vector.js';
+import type { Cell, ColumnType, Row, Table } from '../../pipelines/table.js';
+
+export type Metadata = Readonly<Record<string, string>>;
+
+const ITEM = new Field('item', new Float32(), true);
+
+function offsetsOf(items: readonly { length: number }[]): Int32Array {
+  const offsets = new Int32Array(items.length + 1);
+  for (const [i, { length }] of items.entries()) offsets[i + 1] = offsets[i] + length;
+  return offsets;
+}
+
+function floatsOf(lists: readonly Float32Array[]): Data<Float32> {
+  const data = concatenate(lists);
+  return makeData({ type: new Float32(), length: data.length, data });
+}
+
+function timestampColumn(cells: readonly (number | undefined)[]): Data {
+  const nullBitmap = new Uint8Array(Math.ceil(cells.length / 8));
+  for (const [i, cell] of cells.entries()) if (cell !== undefined) nullBitmap[i >> 3] |= 1 << (i & 7);
+  return makeData({
+    type: new TimestampMillisecond('UTC'),
+    length: cells.length,
+    nullCount: cells.filter((cell) => cell === undefined).length,
+    nullBitmap,
+    data: BigInt64Array.from(cells, (cell) => BigInt(Math.round(cell ?? 0))),
+  });
+}
+
+function columnOf(type: ColumnType, cells: readonly Cell[]): Data {
+  const { length } = cells;
+  const numbers = cells as readonly number[];
+  const lists = cells as readonly Float32Array[];
+  switch (type) {
+    case 'string': {
+      const texts = cells.map((cell) => Buffer.from(cell as string));
+      return makeData({ type: new Utf8(), length, valueOffsets: offsetsOf(texts), data: Buffer.concat(texts) });
+    }
+    case 'int32':
+      return makeData({ type: new Int32(), length, data: Int32Array.from(numbers) });
+    case 'int64':
+      return makeData({ type: new Int64(), length, data: BigInt64Array.from(numbers, BigInt) });
+    case 'float32':
+      return makeData({ type: new Float32(), length, data: Float32Array.from(numbers) });
+    case 'float64':
+      return makeData({ type: new Float64(), length, data: Float64Array.from(numbers) });
+    case 'timestamp':
+      return timestampColumn(numbers);
+    case 'floats':
+      return makeData({ type: new List(ITEM), length, valueOffsets: offsetsOf(lists), child: floatsOf(lists) });
+    case 'vector':
+      return makeData({ type: new FixedSizeList(lists[0].length, ITEM), length, child: floatsOf(lists) });
+  }
+}
+
+/** One or more rows, as a whole Arrow IPC file or stream. Each key of `metadata` gets the prefix `framesift.`. */
+export function encodeRows(
+  table: Table,
+  rows: readonly Row[],
+  metadata: Metadata,
+  format: 'file' | 'stream',
+): Uint8Array {
+  const columns = Object.entries(table.columns);
+  const children = columns.map(([name, type]) =>
+    columnOf(
+      type,
+      rows.map((row) => row[name]),
+    ),
+  );
+  const fields = columns.map(([name, type], i) => new Field(name, children[i].type, type === 'timestamp'));
+  const entries = Object.entries({ table: table.name, format_version: String(table.version), ...metadata });
+  const schema = new Schema(fields, new Map(entries.map(([key, value]) => [`framesift.${key}`, value])));
+  const data = makeData({ type: new Struct(fields), length: rows.length, children });
+  return tableToIPC(new ArrowTable([new RecordBatch(schema, data)]), format);
+}

@@ -1,0 +1,64 @@
+// The frame message, version 1. docs/kafka.md describes it for those who send their own.
+import { InputError } from '../../errors.js';
+import { checkPicture, type PixelFormat } from '../../methods/picture/frame.js';
+import type { StoredFrame } from '../media/stored-frames.js';
+
+const VERSION = 1;
+
+export type Headers = Readonly<Record<string, string>>;
+
+export interface FrameMessage {
+  /** Absent when the message only ends its stream. */
+  readonly picture?: Pick<StoredFrame, 'bytes' | 'raw'>;
+  readonly index?: number;
+  readonly time?: number;
+  readonly end: boolean;
+}
+
+export function frameHeaders({ index, time, raw }: StoredFrame, end: boolean): Headers {
+  return {
+    framesift: String(VERSION),
+    frame: String(index),
+    time: String(time),
+    ...(raw && { type: raw.format, width: String(raw.width), height: String(raw.height) }),
+    ...(end && { end: '1' }),
+  };
+}
+
+function numberIn(headers: Headers, name: string, kind: 'whole' | 'decimal'): number | undefined {
+  const text = headers[name]?.trim();
+  if (text === undefined) return undefined;
+  const value = Number(text);
+  const valid = kind === 'whole' ? /^\d{1,15}$/.test(text) : text !== '' && Number.isFinite(value);
+  if (!valid)
+    throw new InputError(`header "${name}" must be a ${kind} number as text, not ${JSON.stringify(text.slice(0, 40))}`);
+  return value;
+}
+
+function rawLayout(headers: Headers, bytes: Uint8Array): StoredFrame['raw'] {
+  if (headers.type === undefined) return undefined;
+  const width = numberIn(headers, 'width', 'whole');
+  const height = numberIn(headers, 'height', 'whole');
+  if (width === undefined || height === undefined)
+    throw new InputError('raw samples need "width" and "height" headers');
+  const raw = { width, height, format: headers.type.trim().slice(0, 40) as PixelFormat };
+  checkPicture({ ...raw, pixels: bytes });
+  return raw;
+}
+
+/** Throws an InputError that says which header is wrong. A tombstone ends its stream. */
+export function parseFrameMessage(value: Uint8Array | null, headers: Headers): FrameMessage {
+  const version = numberIn(headers, 'framesift', 'whole') ?? VERSION;
+  if (version > VERSION) {
+    throw new InputError(`the message has format version ${version}, and this release reads up to ${VERSION}`);
+  }
+  const end = headers.end !== undefined && !['0', 'false'].includes(headers.end);
+  if (value === null || (value.length === 0 && end)) return { end: true };
+  if (value.length === 0) throw new InputError('the message is empty');
+  return {
+    picture: { bytes: value, raw: rawLayout(headers, value) },
+    index: numberIn(headers, 'frame', 'whole'),
+    time: numberIn(headers, 'time', 'decimal'),
+    end,
+  };
+}

@@ -1,0 +1,91 @@
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { parse } from 'csv-parse/sync';
+import { causeOf, UsageError } from '../errors.js';
+import { isUrl } from './media/names.js';
+import { readText } from './text-file.js';
+
+export interface ManifestRow {
+  /** Joined to the manifest's folder. */
+  readonly path: string;
+  /** Empty where the row has none. */
+  readonly label: string;
+  readonly start?: number;
+  readonly end?: number;
+  /** `clips.csv, line 12`, for messages. */
+  readonly place: string;
+}
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const LINE_END = /\r\n|\r|\n/;
+
+const columnName = (cell: string): string => cell.replaceAll('"', '').trim().toLowerCase();
+
+/** The header is the first line with a `path` cell: a title may stand above it. */
+function findHeader(lines: readonly string[]): { line: number; delimiter: string } | undefined {
+  for (const [line, text] of lines.entries()) {
+    const delimiter = DELIMITERS.find((mark) => text.split(mark).map(columnName).includes('path'));
+    if (delimiter) return { line, delimiter };
+  }
+  return undefined;
+}
+
+/** Seconds, m:ss or h:mm:ss, with a decimal point or comma. */
+function parseTime(text: string, what: string): number | undefined {
+  if (text === '') return undefined;
+  if (!/^(\d+:){0,2}(\d+([.,]\d*)?|[.,]\d+)$/.test(text)) {
+    throw new UsageError(`${what} "${text}" is not a time; give seconds or h:mm:ss`);
+  }
+  return text.split(':').reduce((seconds, part) => 60 * seconds + Number(part.replace(',', '.')), 0);
+}
+
+function resolvePath(manifest: string, cell: string): string {
+  if (isUrl(cell)) return cell;
+  const located = (path: string): string => (isAbsolute(path) ? path : join(dirname(manifest), path));
+  return cell.includes('\\') && !existsSync(located(cell)) ? located(cell.replaceAll('\\', '/')) : located(cell);
+}
+
+export function parseManifest(text: string, manifest: string): ManifestRow[] {
+  const lines = text.split(LINE_END);
+  const header = findHeader(lines);
+  if (!header) throw new UsageError(`${manifest}: no header with a "path" column; start it with "path,label"`);
+  let records: { record: string[]; info: { lines: number } }[];
+  try {
+    const body = lines.map((line, i) => (i < header.line ? '' : line)).join('\n');
+    const leniently = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true, trim: true };
+    records = parse(body, { delimiter: header.delimiter, info: true, ...leniently }) as unknown as typeof records;
+  } catch (error) {
+    throw new UsageError(`${manifest}: ${causeOf(error)}`);
+  }
+  const names = records[0].record.map(columnName);
+  const filled = records.slice(1).filter(({ record }) => record.some((cell) => cell.trim() !== ''));
+  return filled.map(({ record, info }) => {
+    const place = `${manifest}, line ${info.lines}`;
+    const cell = (name: string): string => record[names.indexOf(name)]?.trim() ?? '';
+    if (record.slice(names.length).some((extra) => extra !== '')) {
+      throw new UsageError(`${place}: more cells than the header has; quote a cell that holds "${header.delimiter}"`);
+    }
+    if (cell('path') === '') throw new UsageError(`${place}: the path is empty`);
+    const start = parseTime(cell('start'), `${place}: start`);
+    const end = parseTime(cell('end'), `${place}: end`);
+    if (end !== undefined && end <= (start ?? 0)) throw new UsageError(`${place}: the end is not after the start`);
+    return { path: resolvePath(manifest, cell('path')), label: cell('label').normalize(), start, end, place };
+  });
+}
+
+export async function readManifest(manifest: string): Promise<ManifestRow[]> {
+  const text = await readText(manifest).catch((error: unknown) => {
+    throw new UsageError(`${manifest}: ${causeOf(error)}`);
+  });
+  const rows = parseManifest(text, manifest);
+  if (rows.length === 0) throw new UsageError(`${manifest}: there are no rows under the header`);
+  return rows;
+}
+
+/** A manifest for training or evaluation, where every row needs a label. */
+export async function readLabelledManifest(manifest: string): Promise<ManifestRow[]> {
+  const rows = await readManifest(manifest);
+  const unlabelled = rows.find(({ label }) => label === '');
+  if (unlabelled) throw new UsageError(`${unlabelled.place}: no label; every row needs one in the "label" column`);
+  return rows;
+}

@@ -1,0 +1,44 @@
+/** Thrown when a stream ends in the middle of something. */
+export class EndOfBytes extends Error {}
+
+/** Reads exact lengths from a stream of chunks, and pulls a chunk only when it needs one. */
+export interface ByteReader {
+  atEnd(): Promise<boolean>;
+  byte(): Promise<number>;
+  /** Fills `target`. */
+  into(target: Uint8Array): Promise<Uint8Array>;
+}
+
+export function byteReader(chunks: AsyncIterable<Uint8Array>): ByteReader {
+  const source = chunks[Symbol.asyncIterator]();
+  let chunk: Uint8Array = new Uint8Array(0);
+  let at = 0;
+
+  async function atEnd(): Promise<boolean> {
+    while (at === chunk.length) {
+      const next = await source.next();
+      if (next.done) return true;
+      chunk = next.value;
+      at = 0;
+    }
+    return false;
+  }
+
+  return {
+    atEnd,
+    async byte(): Promise<number> {
+      if (at === chunk.length && (await atEnd())) throw new EndOfBytes();
+      return chunk[at++];
+    },
+    async into(target): Promise<Uint8Array> {
+      for (let filled = 0; filled < target.length; ) {
+        if (at === chunk.length && (await atEnd())) throw new EndOfBytes();
+        const count = Math.min(target.length - filled, chunk.length - at);
+        target.set(chunk.subarray(at, at + count), filled);
+        filled += count;
+        at += count;
+      }
+      return target;
+    },
+  };
+}

@@ -1,0 +1,57 @@
+import type { Sharp } from 'sharp';
+import { causeOf, InputError } from '../../errors.js';
+import type { Picture } from '../../methods/picture/frame.js';
+
+/** 16384 x 16384: eight times an 8K frame. */
+export const MAX_PIXELS = 2 ** 28;
+
+const SIGNATURES = [/^\xff\xd8\xff/, /^\x89PNG/, /^RIFF.{4}WEBP/s, /^II[*+]\0/, /^MM\0[*+]/, /^.{4}ftypavif/s];
+/** How many of a file's first bytes `isImage` needs. */
+export const SIGNATURE_LENGTH = 12;
+
+/** Whether the bytes start a JPEG, PNG, WebP, TIFF or AVIF. sharp is given nothing else. */
+export function isImage(bytes: Uint8Array): boolean {
+  const head = String.fromCharCode(...bytes.subarray(0, SIGNATURE_LENGTH));
+  return SIGNATURES.some((signature) => signature.test(head));
+}
+
+let loading: Promise<typeof import('sharp').default> | undefined;
+
+export function loadSharp(): NonNullable<typeof loading> {
+  loading ??= import('sharp').then(({ default: sharp }) => {
+    // Every image is read once, and the worker threads already fill the cores.
+    sharp.cache(false);
+    sharp.concurrency(1);
+    return sharp;
+  });
+  return loading;
+}
+
+/** Upright, in 8-bit sRGB, with transparency over white. */
+async function withImage<Out>(bytes: Uint8Array, use: (image: Sharp) => Promise<Out>): Promise<Out> {
+  if (!isImage(bytes)) throw new InputError('it is not a JPEG, PNG, WebP, TIFF or AVIF image');
+  const sharp = await loadSharp();
+  try {
+    const image = sharp(bytes, { failOn: 'error', limitInputPixels: MAX_PIXELS, autoOrient: true });
+    return await use(image.flatten({ background: 'white' }).toColourspace('srgb'));
+  } catch (error) {
+    const cause = causeOf(error).split('; ')[0];
+    if (/pixel limit/.test(cause)) throw new InputError(`the image has more than ${MAX_PIXELS} pixels`);
+    throw new InputError(`the image is cut off or damaged (${cause})`);
+  }
+}
+
+export async function decodeImage(bytes: Uint8Array): Promise<Picture> {
+  const { data, info } = await withImage(bytes, (image) => image.raw().toBuffer({ resolveWithObject: true }));
+  return { width: info.width, height: info.height, format: 'rgb24', pixels: data };
+}
+
+/** The image as it is if it fits in `limit` bytes, or else as the best JPEG that does, at its full size. */
+export async function fitImage(bytes: Uint8Array, limit: number): Promise<Uint8Array> {
+  if (bytes.length <= limit) return bytes;
+  for (const quality of [92, 80, 60, 40, 20]) {
+    const jpeg = await withImage(bytes, (image) => image.jpeg({ quality }).toBuffer());
+    if (jpeg.length <= limit) return jpeg;
+  }
+  throw new InputError(`the image does not fit in ${limit} bytes even as a coarse JPEG; scale it down`);
+}

@@ -1,0 +1,106 @@
+// From the words on a command line to the streams that they name.
+import { readdir, realpath, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { causeOf } from '../../errors.js';
+import { type ManifestRow, readManifest } from '../manifest.js';
+import { hasImageName, hasManifestName, hasVideoName, isUrl, withoutCredentials } from './names.js';
+
+export type Source =
+  /** A video, an image or a URL; from `start` to `end` seconds, where they are given. */
+  | { readonly kind: 'media'; readonly path: string; readonly start?: number; readonly end?: number }
+  /** Images that are the frames of one stream. */
+  | { readonly kind: 'sequence'; readonly paths: readonly string[]; readonly fps: number }
+  /** A folder or manifest that gave nothing to read. It fails in its turn, like any other input. */
+  | { readonly kind: 'unreadable'; readonly reason: string };
+
+export interface Input {
+  readonly stream: string;
+  /** Above 0 when an earlier input is another part of the same file. */
+  readonly epoch: number;
+  readonly source: Source;
+}
+
+export interface InputOptions {
+  /** Reads each folder as the frames of one stream, at `fps` frames a second. */
+  readonly sequence?: boolean;
+  readonly fps: number;
+}
+
+type Named = Omit<Input, 'epoch'>;
+
+/** Puts 2.jpg before 10.jpg. */
+const naturalOrder = new Intl.Collator('en', { numeric: true }).compare;
+
+const isFolder = async (path: string): Promise<boolean> =>
+  (await stat(path).catch(() => undefined))?.isDirectory() ?? false;
+const unreadable = (stream: string, reason: string): Named => ({ stream, source: { kind: 'unreadable', reason } });
+
+export function mediaInput({ path, start, end }: Pick<ManifestRow, 'path' | 'start' | 'end'>): Named {
+  return { stream: withoutCredentials(path), source: { kind: 'media', path, start, end } };
+}
+
+async function visibleEntries(folder: string): Promise<string[]> {
+  const names = (await readdir(folder)).filter((name) => !name.startsWith('.'));
+  return names.sort(naturalOrder).map((name) => join(folder, name));
+}
+
+/** `visited` holds real paths, so that a link back to a folder above is not followed for ever. */
+async function walk(folder: string, visited: Set<string>, found: Named[]): Promise<Named[]> {
+  try {
+    const real = await realpath(folder);
+    if (visited.has(real)) return found;
+    visited.add(real);
+    for (const path of await visibleEntries(folder)) {
+      if (await isFolder(path)) await walk(path, visited, found);
+      else if (hasImageName(path) || hasVideoName(path)) found.push(mediaInput({ path }));
+    }
+  } catch (error) {
+    found.push(unreadable(folder, causeOf(error)));
+  }
+  return found;
+}
+
+async function expandFolder(folder: string, { sequence, fps }: InputOptions): Promise<Named[]> {
+  if (!sequence) {
+    const found = await walk(folder, new Set(), []);
+    return found.length > 0 ? found : [unreadable(folder, 'the folder holds no video or image')];
+  }
+  const paths = (await visibleEntries(folder)).filter(hasImageName);
+  if (paths.length === 0) return [unreadable(folder, 'the folder holds no image to read as a frame')];
+  return [{ stream: folder, source: { kind: 'sequence', paths, fps } }];
+}
+
+async function expand(word: string, options: InputOptions): Promise<Named[]> {
+  try {
+    if (isUrl(word)) return [mediaInput({ path: word })];
+    if (await isFolder(word)) return await expandFolder(word, options);
+    return hasManifestName(word) ? (await readManifest(word)).map(mediaInput) : [mediaInput({ path: word })];
+  } catch (error) {
+    const reason = causeOf(error);
+    return [unreadable(word, reason.startsWith(word) ? reason.slice(word.length + 2) : reason)];
+  }
+}
+
+/** Drops repeats, and numbers the parts of each file. `places` has, for each of `named`, its index in `inputs`. */
+export function distinctInputs(named: readonly Named[]): { inputs: Input[]; places: number[] } {
+  const inputs: Input[] = [];
+  const placeByKey = new Map<string, number>();
+  const parts = new Map<string, number>();
+  const places = named.map((input) => {
+    const key = JSON.stringify(input);
+    if (!placeByKey.has(key)) {
+      const epoch = parts.get(input.stream) ?? 0;
+      parts.set(input.stream, epoch + 1);
+      placeByKey.set(key, inputs.push({ ...input, epoch }) - 1);
+    }
+    return placeByKey.get(key) as number;
+  });
+  return { inputs, places };
+}
+
+/** Each word is a video, an image, a folder, a manifest or a URL. */
+export async function listInputs(words: readonly string[], options: InputOptions): Promise<Input[]> {
+  const named: Named[][] = [];
+  for (const word of words) named.push(await expand(word, options));
+  return distinctInputs(named.flat()).inputs;
+}

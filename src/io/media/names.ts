@@ -1,0 +1,19 @@
+import { extname } from 'node:path';
+
+const IMAGE_EXTENSIONS = 'jpg jpeg jpe jfif png webp tif tiff avif bmp pgm ppm'.split(' ');
+const VIDEO_EXTENSIONS = [
+  ...'mp4 m4v mov 3gp mkv webm avi ts mts m2ts mpg mpeg vob flv wmv asf ogv mxf'.split(' '),
+  ...'gif y4m nut ivf dv h264 264 h265 265 hevc mjpeg mjpg'.split(' '),
+];
+
+const extensionOf = (path: string): string => extname(path).slice(1).toLowerCase();
+
+export const hasImageName = (path: string): boolean => IMAGE_EXTENSIONS.includes(extensionOf(path));
+export const hasVideoName = (path: string): boolean => VIDEO_EXTENSIONS.includes(extensionOf(path));
+export const hasManifestName = (path: string): boolean => ['csv', 'tsv'].includes(extensionOf(path));
+export const isUrl = (path: string): boolean => /^[a-z][a-z0-9+]+:\/\//i.test(path);
+
+/** Removes the user and password from any URL in `text`, so that they reach no row or message. */
+export function withoutCredentials(text: string): string {
+  return text.replace(/([a-z][a-z0-9+]+:\/\/)[^\s/]*@/gi, '$1');
+}

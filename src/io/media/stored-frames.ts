@@ -1,0 +1,100 @@
+// A source's frames in the form that they are stored or sent in. Pipelines decode them; `publish` does not.
+import { open, readFile, stat } from 'node:fs/promises';
+import { causeOf, InputError } from '../../errors.js';
+import type { Frame, PixelFormat } from '../../methods/picture/frame.js';
+import { decodeImage, isImage, SIGNATURE_LENGTH } from './image.js';
+import type { Source } from './inputs.js';
+import { isUrl } from './names.js';
+import { decodeVideo, type VideoOptions } from './video.js';
+
+export interface StoredFrame extends Pick<Frame, 'index' | 'time' | 'timestamp'> {
+  readonly bytes: Uint8Array;
+  /** Set when the bytes are raw samples. Otherwise they are an encoded image. */
+  readonly raw?: { readonly width: number; readonly height: number; readonly format: PixelFormat };
+  /** The file or message that it came from, where that is not simply the stream. */
+  readonly origin?: string;
+}
+
+export interface ReadOptions extends VideoOptions {
+  /** How much of the source has been read, from 0 to 1, where that is known. */
+  onProgress?(fraction: number): void;
+  /** One frame of a sequence could not be read. The others still are. */
+  onBadFrame?(origin: string, reason: string): void;
+}
+
+export async function decodeFrame({ bytes, raw, origin: _origin, ...place }: StoredFrame): Promise<Frame> {
+  return { ...place, ...(raw ? { ...raw, pixels: bytes } : await decodeImage(bytes)) };
+}
+
+/** What a file's first bytes say. `missing` counts bytes that an AVI declares and does not have. */
+async function inspect(path: string): Promise<{ image: boolean; missing: number }> {
+  try {
+    const info = await stat(path);
+    if (info.isDirectory()) throw new Error('it is a folder');
+    // Reading the start of a pipe would take it from ffmpeg.
+    if (!info.isFile()) return { image: false, missing: 0 };
+    if (info.size === 0) throw new Error('the file is empty');
+    const file = await open(path);
+    const { buffer } = await file
+      .read(Buffer.alloc(SIGNATURE_LENGTH), 0, SIGNATURE_LENGTH, 0)
+      .finally(() => file.close());
+    // An AVI that was written to a pipe has all ones for its length.
+    const declared = buffer.toString('latin1', 8, 12) === 'AVI ' ? buffer.readUInt32LE(4) : 0;
+    const missing = declared === 0xffff_ffff ? 0 : Math.max(0, declared - info.size);
+    return { image: isImage(buffer) && !/\.mjpe?g$/i.test(path), missing };
+  } catch (error) {
+    throw new InputError(causeOf(error));
+  }
+}
+
+async function* readMedia(source: Source & { kind: 'media' }, options: ReadOptions): AsyncGenerator<StoredFrame> {
+  const { path, start = 0, end = Infinity } = source;
+  const { image, missing } = isUrl(path) ? { image: false, missing: 0 } : await inspect(path);
+  if (image) {
+    yield { index: 0, time: 0, bytes: await readFile(path) };
+    return;
+  }
+  let duration = end;
+  const onDuration = (seconds: number): void => {
+    duration = Math.min(end, seconds);
+  };
+  let index = 0;
+  let kept = 0;
+  // A part of a video is decoded from the video's start, since only that gives its frames' numbers.
+  for await (const { width, height, time, bytes } of decodeVideo(path, { ...options, onDuration })) {
+    if (time >= end) break;
+    options.onProgress?.(Math.min(1, time / duration));
+    if (time >= start) {
+      kept++;
+      yield { index, time, bytes, raw: options.codec === 'raw' ? { width, height, format: 'yuv420p' } : undefined };
+    }
+    index++;
+  }
+  if (options.signal?.aborted) return;
+  if (kept === 0) throw new InputError(`it has no frame from ${start} s${end < Infinity ? ` to ${end} s` : ' on'}`);
+  if (missing > 0 && end === Infinity) {
+    throw new InputError(`it is cut off (${missing} bytes are missing); ${index} frames were read`);
+  }
+}
+
+async function* readSequence(source: Source & { kind: 'sequence' }, options: ReadOptions): AsyncGenerator<StoredFrame> {
+  for (const [index, path] of source.paths.entries()) {
+    if (options.signal?.aborted) return;
+    options.onProgress?.(index / source.paths.length);
+    const still = readMedia({ kind: 'media', path }, { ...options, onProgress: undefined });
+    try {
+      const { value, done } = await still.next();
+      if (!done) yield { ...value, index, time: index / source.fps, origin: path };
+    } catch (error) {
+      options.onBadFrame?.(path, causeOf(error));
+    } finally {
+      await still.return(undefined);
+    }
+  }
+}
+
+/** Reads a frame only when it is pulled. A source that fails gives the frames that it has, and then an InputError. */
+export async function* readStored(source: Source, options: ReadOptions): AsyncGenerator<StoredFrame> {
+  if (source.kind === 'unreadable') throw new InputError(source.reason);
+  yield* source.kind === 'media' ? readMedia(source, options) : readSequence(source, options);
+}
