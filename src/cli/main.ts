@@ -1,0 +1,137 @@
+#!/usr/bin/env node
+// The command line's grammar. Each command's code is loaded only when it runs, which keeps --help quick.
+import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { causeOf, UsageError } from '../errors.js';
+import { EXIT } from './exit.js';
+
+function positive(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && Number.isFinite(value))) throw new InvalidArgumentError('Expected a number above 0.');
+  return value;
+}
+
+function threadCount(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > 1024) {
+    throw new InvalidArgumentError('Expected a whole number from 1 to 1024.');
+  }
+  return Number(text);
+}
+
+const option = {
+  set: (): Option =>
+    new Option('--set <key=value>', 'change one config key; may be repeated')
+      .argParser((setting: string, earlier: string[]) => [...earlier, setting])
+      .default([], 'none'),
+  threads: (): Option =>
+    new Option('--threads <n>', 'cores to use').argParser(threadCount).default(availableParallelism(), 'all'),
+  brokers: (): Option => new Option('--brokers <hosts>', 'Kafka brokers, as host:port,host:port'),
+  untilIdle: (): Option =>
+    new Option('--until-idle <seconds>', 'stop once no message has come for so long').argParser(positive),
+  sequence: (): Option => new Option('--sequence', "read each folder's images as the frames of one stream"),
+  fps: (): Option => new Option('--fps <rate>', 'frames a second of such a sequence').argParser(positive).default(25),
+  config: (): Option => new Option('--config <file>', 'a YAML config'),
+  json: (): Option => new Option('--json', 'print JSON'),
+};
+
+type Handler = (...words: never[]) => Promise<number> | number;
+
+/** The handler gets the command's arguments and then its flags, and returns the exit status. */
+function lazily(load: () => Promise<Handler>): (...words: unknown[]) => Promise<void> {
+  return async (...words) => {
+    process.exitCode = await (await load())(...(words as never[]));
+  };
+}
+
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+const program = new Command('framesift')
+  .description('Indexes video from files or Kafka, on plain CPUs, into Apache Arrow tables.')
+  .version(version)
+  .exitOverride();
+
+program
+  .command('run')
+  .description('run a pipeline on files, or on a Kafka topic')
+  .argument('<pipeline>', '"index", or a YAML config')
+  .argument('[inputs...]', 'videos, images, folders, CSV manifests or URLs')
+  .option('--out <dir>', 'write Arrow files here')
+  .option('--model <file>', 'a model made by "framesift train" (default: 15 kinds of scene)')
+  .addOption(option.set())
+  .addOption(option.threads())
+  .addOption(option.sequence())
+  .addOption(option.fps())
+  .addOption(option.brokers())
+  .option('--topic <name>', 'read frames from this topic')
+  .option('--out-prefix <prefix>', 'write to the topics <prefix>.<table>')
+  .option('--group <name>', 'the consumer group (default: named for the topic and the output)')
+  .addOption(option.untilIdle())
+  .action(lazily(async () => (await import('./run.js')).run));
+
+program
+  .command('publish')
+  .description('send the frames of files to a Kafka topic')
+  .argument('<inputs...>', 'videos, images, folders, CSV manifests or URLs')
+  .addOption(option.brokers().makeOptionMandatory())
+  .requiredOption('--topic <name>', 'the topic; it is created if it is missing')
+  .addOption(new Option('--format <format>', "how a video's frames are sent").choices(['jpeg', 'raw']).default('jpeg'))
+  .addOption(option.sequence())
+  .addOption(option.fps())
+  .action(lazily(async () => (await import('./publish.js')).publish));
+
+program
+  .command('collect')
+  .description("copy a run's result topics to Arrow files")
+  .addOption(option.brokers().makeOptionMandatory())
+  .requiredOption('--prefix <prefix>', "the run's --out-prefix")
+  .requiredOption('--out <dir>', 'write Arrow files here; a later call goes on where this one stopped')
+  .addOption(option.untilIdle())
+  .addOption(option.set())
+  .action(lazily(async () => (await import('./collect.js')).collect));
+
+program
+  .command('train')
+  .description('learn a model from labelled videos or images')
+  .argument('<manifest>', 'a CSV file with the columns path and label')
+  .requiredOption('--model <file>', 'write the model here')
+  .addOption(option.config())
+  .addOption(option.set())
+  .addOption(option.threads())
+  .action(lazily(async () => (await import('./train.js')).train));
+
+program
+  .command('eval')
+  .description("measure a model's accuracy on labelled videos or images")
+  .argument('<manifest>', 'a CSV file with the columns path and label')
+  .option('--model <file>', 'the model (default: 15 kinds of scene)')
+  .addOption(option.config())
+  .addOption(option.set())
+  .addOption(option.threads())
+  .addOption(option.json())
+  .action(lazily(async () => (await import('./eval.js')).evaluate));
+
+program
+  .command('methods')
+  .description('list the methods of each slot, and the words that select them')
+  .addOption(option.json())
+  .action(lazily(async () => (await import('./methods.js')).methods));
+
+program
+  .command('doctor')
+  .description('check that all that framesift needs is here')
+  .addOption(option.brokers())
+  .action(lazily(async () => (await import('./doctor.js')).doctor));
+
+// A reader that has gone, as after `| head`, is no reason to lose a run.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  } else {
+    console.error(process.env.FRAMESIFT_DEBUG ? error : `error: ${causeOf(error)}`);
+    process.exitCode = error instanceof UsageError ? EXIT.usage : EXIT.failed;
+  }
+}

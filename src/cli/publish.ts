@@ -1,0 +1,26 @@
+import { openProducer } from '../io/kafka/producer.js';
+import { type InputOptions, listInputs } from '../io/media/inputs.js';
+import { publishInputs } from '../runtime/publish.js';
+import { count, exitStatus, withTerminal } from './terminal.js';
+
+const UNACKNOWLEDGED_BYTES = 16 * 2 ** 20;
+
+interface Flags extends InputOptions {
+  readonly brokers: string;
+  readonly topic: string;
+  readonly format: 'jpeg' | 'raw';
+}
+
+export async function publish(words: readonly string[], flags: Flags): Promise<number> {
+  const { brokers, topic, format } = flags;
+  const inputs = await listInputs(words, flags);
+  const { outcome, terminal } = await withTerminal({ drains: true }, async (monitor) => {
+    const producer = await openProducer(brokers, [topic], UNACKNOWLEDGED_BYTES);
+    return publishInputs(inputs, { producer, topic, codec: format, monitor }).finally(producer.close);
+  });
+  const sent = `${count(outcome.frames, 'frame')} of ${count(outcome.streams, 'stream')}`;
+  console.log(
+    `Sent ${sent} (${(outcome.bytes / 1e6).toFixed(1)} MB) to topic ${topic} in ${terminal.seconds.toFixed(1)} s.`,
+  );
+  return exitStatus(terminal);
+}

@@ -1,0 +1,27 @@
+// The public API. What is named here keeps working in every later release.
+export { InputError, UsageError } from './errors.js';
+export { readFrames } from './io/media/read-frames.js';
+export { loadModel } from './io/model-file.js';
+export type { Matrix, Posteriors, Sums } from './kernels/types.js';
+export type { Descriptors } from './methods/descriptors.js';
+export { mixtureOf, pcaOf } from './methods/encoder/mixture-encoder.js';
+export type { Pca } from './methods/maths/pca.js';
+export type { Mixture } from './methods/mixture/mixture.js';
+export type { Assigned } from './methods/mixture/statistics.js';
+export type { Channel, Model } from './methods/model.js';
+export type { Frame, PixelFormat } from './methods/picture/frame.js';
+export type { Choice } from './methods/slot.js';
+export { accumulate, type SummedShot } from './operators/accumulate.js';
+export { assign } from './operators/assign.js';
+export { type DescribeOptions, describe } from './operators/describe.js';
+export { eachChannel } from './operators/each-channel.js';
+export { type Embedding, embedShots } from './operators/embed-shots.js';
+export { encodeShots } from './operators/encode-shots.js';
+export { fisher } from './operators/fisher.js';
+export { markShots, type ShotOptions } from './operators/mark-shots.js';
+export { project } from './operators/project.js';
+export { type SampleOptions, sampleFrames } from './operators/sample-frames.js';
+export { type ConceptScores, scoreConcepts } from './operators/score-concepts.js';
+export { type CodedShot, type EncodedShot, isShotEnd, type Shot, type ShotEnd } from './operators/shot.js';
+export { supervector } from './operators/supervector.js';
+export { type IndexedShot, type IndexOptions, indexVideo } from './pipelines/index/index-video.js';
