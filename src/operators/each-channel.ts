@@ -1,4 +1,4 @@
-import { connect, map, type OperatorFunction, zip } from 'rxjs';
+import { connect, map, Observable, type OperatorFunction, takeWhile, zip } from 'rxjs';
 import type { Channel } from '../methods/model.js';
 import type { CodedShot, EncodedShot } from './shot.js';
 
@@ -23,5 +23,17 @@ export function eachChannel<Item>(
     const { code: _first, ...shot } = coded[0];
     return { ...shot, codes: coded.map(({ code }, i) => ({ channel: channels[i].name, values: code })) };
   };
-  return connect((items) => zip(branches.map((operator) => items.pipe(operator))).pipe(map(join)));
+  const joined = connect<Item, Observable<EncodedShot>>((items) =>
+    zip(branches.map((operator) => items.pipe(operator))).pipe(map(join)),
+  );
+  // On its own, connect can't stop a source that is emitting synchronously.
+  return (source) =>
+    new Observable((subscriber) =>
+      source
+        .pipe(
+          takeWhile(() => !subscriber.closed),
+          joined,
+        )
+        .subscribe(subscriber),
+    );
 }

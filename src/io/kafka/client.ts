@@ -47,7 +47,7 @@ export function connect(client: Client<never>, brokers: string): Promise<Metadat
 }
 
 export function disconnect(client: Client<never>): Promise<void> {
-  return new Promise((resolve) => client.disconnect(() => resolve()));
+  return new Promise((resolve) => (client.isConnected() ? client.disconnect(() => resolve()) : resolve()));
 }
 
 /** Creates those of `topics` that `known` lacks, with the broker's default partitions and replicas. */

@@ -1,10 +1,11 @@
 // ffmpeg exits with 0 from a file that is cut off or damaged, and says so only in its log.
 import { withoutCredentials } from './names.js';
 
-export const NOT_MEDIA = 'it is not a video or image in a known format';
+const NOT_MEDIA = 'it is not a video or image in a known format';
 
 /** Log lines that have a plainer meaning than their words. The first that matches wins. */
 const MEANINGS: readonly (readonly [RegExp, string])[] = [
+  [/detected only with low score/, NOT_MEDIA],
   [/moov atom not found/, 'the MP4 has no index, so it is cut off or was never finished'],
   [/matches no streams|does not contain any stream/, 'it has no video track'],
   [/Picture size \S+ (exceeds|is invalid)/, 'its frames are too large'],
@@ -12,7 +13,7 @@ const MEANINGS: readonly (readonly [RegExp, string])[] = [
 ];
 const CUT_OFF = /partial file|ended prematurely|corrupt input packet|Packet corrupt|Truncating packet/i;
 const LINE = /^(?:\[[^\]]* @ [^\]]*\] )*\[(\w+)\] (.*)$/;
-const MOST_ERRORS = 8;
+const MOST_KEPT = 8;
 
 export interface FfmpegLog {
   /** Takes one line, as `-loglevel level+info` prints it. */
@@ -27,6 +28,7 @@ export interface FfmpegLog {
 
 export function createFfmpegLog(): FfmpegLog {
   const errors: string[] = [];
+  const warnings: string[] = [];
   let decoding = false;
   const log = {
     duration: undefined as number | undefined,
@@ -42,12 +44,13 @@ export function createFfmpegLog(): FfmpegLog {
         return;
       }
       const serious = level !== 'warning';
-      if (serious && errors.length < MOST_ERRORS) errors.push(message);
+      const kept = serious ? errors : warnings;
+      if (kept.length < MOST_KEPT) kept.push(message);
       // Errors before the first frame are normal in a recording that starts between key frames.
       if (CUT_OFF.test(text) || (serious && decoding)) log.damage ??= message;
     },
     failure(): string | undefined {
-      const meaning = MEANINGS.find(([pattern]) => errors.some((error) => pattern.test(error)));
+      const meaning = MEANINGS.find(([pattern]) => [...warnings, ...errors].some((line) => pattern.test(line)));
       return meaning?.[1] ?? errors[0];
     },
   };

@@ -25,7 +25,7 @@ const LEAST_VARIANCE = 1e-8;
 const SPLIT_OFFSET = 0.2;
 
 /** The E step. The likelihood is the mean logarithm over the points. */
-export function expect(sample: Matrix, mixture: Mixture): { sums: Sums; likelihood: number } {
+export function expectation(sample: Matrix, mixture: Mixture): { sums: Sums; likelihood: number } {
   const gaussians = gaussiansOf(mixture);
   const sums = emptySums(mixture.means);
   let likelihood = 0;
@@ -54,7 +54,7 @@ function restart({ weights, means, variances }: Mixture, empty: number, random: 
 }
 
 /** The M step, from sums taken about `centres`. `floors` has the least variance of each dimension. */
-export function maximise(sums: Sums, centres: Matrix, floors: Float64Array, random: Random): Mixture {
+export function maximisation(sums: Sums, centres: Matrix, floors: Float64Array, random: Random): Mixture {
   const { rows: size, columns: dims } = centres;
   const total = sums.mass.reduce((sum, mass) => sum + mass);
   const weights = Float32Array.from(sums.mass, (mass) => mass / total);
@@ -85,9 +85,9 @@ export const gmm: Method<CodebookTrainer> = defineMethod({
         Math.max(variance * varianceFloor, LEAST_VARIANCE),
       );
       const { centres, sums } = kMeans(sample, size, K_MEANS_ROUNDS, random);
-      let mixture = maximise(sums, centres, floors, random);
+      let mixture = maximisation(sums, centres, floors, random);
       for (let round = 1; round <= iterations; round++) {
-        mixture = maximise(expect(sample, mixture).sums, mixture.means, floors, random);
+        mixture = maximisation(expectation(sample, mixture).sums, mixture.means, floors, random);
         progress('mixture', round / iterations);
       }
       return mixture;

@@ -22,11 +22,15 @@ const BLANK_CONTRAST = 2;
 const BLANK_SHARE = 0.15;
 /** A fade ends at this many times the blank contrast, so that flicker about it is one fade. */
 const RETURN_FACTOR = 1.5;
+const CLEAR_SHARE = 0.8;
 const PEAK_DECAY = 0.99;
 const DISSOLVE_SPANS = [4, 8, 16, 32, 48];
 /** How far a dissolve's ends are apart, and its middle from a blend, as shares of scale and of that gap. */
 const DISSOLVE_CHANGE = 0.35;
 const DISSOLVE_MISFIT = 0.3;
+const DISSOLVE_LIKENESS = 0.7;
+const DISSOLVE_UNEXPLAINED = 0.6;
+const STILL_FADING = 0.93;
 const HISTORY = Math.max(...DISSOLVE_SPANS) + 1 + LOOKAHEAD;
 
 interface Seen extends Thumbnail {
@@ -83,22 +87,33 @@ function isDissolve(recent: readonly Seen[], at: number, span: number, threshold
   const [first, last] = [recent[at - span], recent[at]];
   const gap = plainGap(first, last);
   if (gap < DISSOLVE_CHANGE * scaleOf(first, last)) return false;
-  // Between very different contrasts it is a fade, which has its own rule.
+  // Between very different contrasts, or while the contrast sinks, it is a fade, which has its own rule.
   if (Math.max(first.contrast, last.contrast) > 2.5 * Math.min(first.contrast, last.contrast)) return false;
-  const blends = [1, 2, 3].map((quarter) => nearestBlend(first, recent[at - (quarter * span) / 4], last));
+  if (recent[recent.length - 1].contrast < STILL_FADING * last.contrast) return false;
+  if (correlation(first, last) > DISSOLVE_LIKENESS) return false;
+  const quarters = [4, 3, 2, 1, 0].map((quarter) => recent[at - (quarter * span) / 4]);
+  const blends = quarters.slice(1, -1).map((middle) => nearestBlend(first, middle, last));
+  // A pan over smooth shapes looks like a blend too, but there motion explains each quarter.
+  const unexplained = (): number => quarters.slice(1).reduce((sum, next, i) => sum + movedGap(quarters[i], next), 0);
   return (
     blends.every((blend) => blend.gap < DISSOLVE_MISFIT * gap) &&
     blends.some(({ share }) => share > 0.25 && share < 0.75) &&
+    unexplained() > DISSOLVE_UNEXPLAINED * gap &&
     differ(first, last, threshold)
   );
 }
 
-function followFade(state: TransitionState, { contrast }: Thumbnail): boolean {
-  state.peak = Math.max(contrast, state.peak * PEAK_DECAY);
+function followFade(state: TransitionState, at: number): boolean {
+  const { contrast } = state.recent[at];
+  const before = state.recent.slice(Math.max(0, at - LOOKAHEAD), at);
+  const after = state.recent.slice(at + 1);
+  // A flash neither sets the peak, nor is it a fade when it washes the picture out.
+  state.peak = Math.max(Math.min(contrast, ...after.map((later) => later.contrast)), state.peak * PEAK_DECAY);
+  const flash = [before, after].every((side) => side.some((frame) => frame.contrast > CLEAR_SHARE * state.peak));
   const blank = Math.max(BLANK_CONTRAST, BLANK_SHARE * state.peak);
   if (state.phase === 'opening') {
     if (contrast > 4 * BLANK_CONTRAST) state.phase = 'picture';
-  } else if (contrast < blank) {
+  } else if (contrast < blank && !flash) {
     state.phase = 'faded';
   } else if (state.phase === 'faded' && contrast > RETURN_FACTOR * blank) {
     return true;
@@ -110,9 +125,9 @@ function findTransition(state: TransitionState, at: number, threshold: number): 
   const { recent } = state;
   const frame = recent[at];
   if (at > 0 && frame.step > threshold * scaleOf(recent[at - 1], frame) && standsOut(recent, at, threshold)) {
-    return lasts(recent, at, threshold) ? ['cut', 0] : undefined;
+    if (lasts(recent, at, threshold)) return ['cut', 0];
   }
-  if (followFade(state, frame)) return ['fade', HISTORY / 2];
+  if (followFade(state, at)) return ['fade', HISTORY / 2];
   const span = DISSOLVE_SPANS.find((frames) => frames < state.steady && isDissolve(recent, at, frames, threshold));
   return span === undefined ? undefined : ['dissolve', span];
 }
@@ -128,8 +143,9 @@ export function judge(state: TransitionState, ahead: number, threshold: number):
   if (!found) return undefined;
   const [transition, tail] = found;
   state.steady = 1 - tail;
-  state.peak = 0;
+  // What looked like a dissolve may yet turn out to be the start of a fade.
+  if (transition !== 'dissolve') state.peak = 0;
   state.phase = 'opening';
-  followFade(state, state.recent[at]);
+  followFade(state, at);
   return transition;
 }

@@ -1,0 +1,32 @@
+import { framesift, settings } from '../command.js';
+import { dataPath, scratchPath } from '../data.js';
+import { atLeast, type Figure } from '../figure.js';
+
+const BAR = 0.87;
+
+function accuracy(...words: string[]): number {
+  return JSON.parse(framesift('eval', dataPath('scene15/val.csv'), '--json', ...words)).accuracy;
+}
+
+function trained(...pairs: string[]): number {
+  const model = scratchPath('model.fsm');
+  framesift('train', dataPath('scene15/train.csv'), '--model', model, ...settings(...pairs));
+  return accuracy('--model', model);
+}
+
+export function* sceneAccuracy(full: boolean): Generator<Figure> {
+  yield atLeast('Scene-15 accuracy, the default model', accuracy(), BAR, 3);
+  if (!full) return;
+  yield atLeast('Scene-15 accuracy, trained afresh', trained(), BAR, 3);
+  yield {
+    name: 'the same with `train.seed` 2, 3 and 4',
+    value: [2, 3, 4].map((seed) => trained(`train.seed=${seed}`).toFixed(3)).join(', '),
+  };
+  for (const method of ['exact', 'ntn-spatial', 'ntn-logmax']) {
+    yield {
+      name: `the default model run with \`${method}\``,
+      value: accuracy(...settings(`assign.method=${method}`)).toFixed(3),
+    };
+  }
+  yield { name: 'trained afresh with `supervector`', value: trained('encode.method=supervector').toFixed(3) };
+}

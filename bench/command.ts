@@ -1,0 +1,42 @@
+// Runs the real command, and reads what it wrote.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { tableFromIPC } from 'apache-arrow';
+import { ROOT, scratchPath } from './data.js';
+
+export const MAIN = join(ROOT, 'dist', 'cli', 'main.js');
+
+export function framesift(...words: string[]): string {
+  return execFileSync(process.execPath, [MAIN, ...words], { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+}
+
+export const settings = (...pairs: string[]): string[] => pairs.flatMap((pair) => ['--set', pair]);
+
+/** Runs a pipeline into a new folder, and returns the folder. */
+export function runInto(...words: string[]): string {
+  const out = scratchPath('out');
+  framesift('run', ...words, '--out', out);
+  return out;
+}
+
+export interface ShotRow {
+  readonly stream: string;
+  readonly start: number;
+  readonly end: number;
+  /** The `vector` of a shot, or the `values` of a code. */
+  readonly values: Float32Array;
+}
+
+/** In order of stream and frame. */
+export function readRows(out: string, table: 'shots' | 'codes'): ShotRow[] {
+  const rows = readdirSync(join(out, table))
+    .flatMap((name) => tableFromIPC(readFileSync(join(out, table, name))).toArray())
+    .map((row) => ({
+      stream: row.stream as string,
+      start: Number(row.start_frame),
+      end: Number(row.end_frame),
+      values: (row.vector ?? row.values).toArray() as Float32Array,
+    }));
+  return rows.sort((a, b) => a.stream.localeCompare(b.stream) || a.start - b.start);
+}

@@ -1,0 +1,41 @@
+// `npm run evaluate [-- --full] [CHECK...]`: quality and memory on real data. Without --full it takes
+// a few minutes, and CI runs it.
+import { type Broker, startBroker } from '../scripts/kafka/broker.js';
+import { sceneAccuracy } from './checks/accuracy.js';
+import { ntnFidelity } from './checks/fidelity.js';
+import { kafkaRoundTrip } from './checks/kafka.js';
+import { memory } from './checks/memory.js';
+import { shotBoundaries } from './checks/shots.js';
+import { againstVlfeat } from './checks/vlfeat.js';
+import { type Figure, report } from './figure.js';
+
+type Figures = Iterable<Figure> | AsyncIterable<Figure>;
+
+const full = process.argv.includes('--full');
+
+async function* withBroker(check: (broker: Broker) => Figures): AsyncGenerator<Figure> {
+  const broker = await startBroker();
+  try {
+    yield* check(broker);
+  } finally {
+    await broker.stop();
+  }
+}
+
+const CHECKS: Readonly<Record<string, () => Figures>> = {
+  shots: () => shotBoundaries(full),
+  vlfeat: againstVlfeat,
+  fidelity: () => ntnFidelity(full),
+  accuracy: () => sceneAccuracy(full),
+  kafka: () => withBroker(({ address }) => kafkaRoundTrip(address)),
+  memory: () => withBroker((broker) => memory(broker, full)),
+};
+
+async function* figures(names: readonly string[]): AsyncGenerator<Figure> {
+  for (const name of names) yield* CHECKS[name]();
+}
+
+const named = process.argv.slice(2).filter((word) => word !== '--full');
+const unknown = named.find((name) => !(name in CHECKS));
+if (unknown) throw new Error(`there is no check "${unknown}"; choose from ${Object.keys(CHECKS).join(', ')}`);
+await report(figures(named.length > 0 ? named : Object.keys(CHECKS)));

@@ -1,0 +1,132 @@
+// `npm run bench`: our speed beside VLFeat's and NumPy's, in one run on one core. Linux only.
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { join } from 'node:path';
+import { type Channel, type Descriptors, loadModel, mixtureOf } from '../src/index.js';
+import { findFfmpeg } from '../src/io/media/ffmpeg-path.js';
+import { activeVariant, usableVariants, type Variant } from '../src/kernels/load.js';
+import { assignmentSlot } from '../src/methods/assignment/slot.js';
+import { assignTo } from '../src/methods/mixture/assign.js';
+import { addToSums, emptySums } from '../src/methods/mixture/statistics.js';
+import { choose } from '../src/methods/slot.js';
+import { reusedArrays } from '../src/methods/workspace.js';
+import { MAIN, readRows, settings } from './command.js';
+import { BENCH_CONFIG, dataPath, scratchPath } from './data.js';
+import { atLeast, type Figure, report } from './figure.js';
+import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, projectedFrames } from './peers.js';
+
+/** VLFeat's time a frame does not depend on the frame, and it would take minutes over a whole video. */
+const PEER_FRAMES = 60;
+const ASSIGNED_FRAMES = 50;
+const TICKS_A_SECOND = 100;
+const BARS: Partial<Record<Variant, { exact: number; ntn: number }>> = {
+  avx512: { exact: 10, ntn: 15 },
+  avx2: { exact: 6, ntn: 9 },
+};
+
+/** CPU time of every process that `work` starts and waits for. */
+function childMilliseconds(work: () => void): number {
+  const ticks = (): number => {
+    const [user, system] = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ').slice(13, 15);
+    return Number(user) + Number(system);
+  };
+  const before = ticks();
+  work();
+  return (1000 * (ticks() - before)) / TICKS_A_SECOND;
+}
+
+function timeVlfeat(program: string, model: readonly string[], video: string): number {
+  const { width, height } = BENCH_SIZE;
+  const decode = `"$0" -v error -threads 1 -i "$1" -frames:v ${PEER_FRAMES} -vf scale=${width}:${height},format=gray -f rawvideo -`;
+  const script = `set -o pipefail; ${decode} | "$2" index "$3" "$4" "$5" ${width} ${height} 4 6 > /dev/null`;
+  return (
+    childMilliseconds(() => execFileSync('bash', ['-c', script, findFfmpeg().path, video, program, ...model])) /
+    PEER_FRAMES
+  );
+}
+
+function timeOurs(video: string, method: string, variant: Variant): number {
+  const out = scratchPath('out');
+  const words = [
+    MAIN,
+    'run',
+    BENCH_CONFIG,
+    video,
+    '--out',
+    out,
+    '--threads',
+    '1',
+    ...settings(`assign.method=${method}`),
+  ];
+  const env = { ...process.env, FRAMESIFT_KERNELS: variant };
+  const total = childMilliseconds(() => execFileSync(process.execPath, words, { env }));
+  return total / Math.max(...readRows(out, 'shots').map(({ end }) => end));
+}
+
+function ratio(name: string, ours: number, peer: number, bar?: number): Figure {
+  const value = `${(peer / ours).toFixed(2)} times (${ours.toFixed(1)} against ${peer.toFixed(1)} ms)`;
+  return bar === undefined ? { name, value } : { ...atLeast(name, peer / ours, bar, 1), value };
+}
+
+function* wholeProcess(model: readonly string[]): Generator<Figure> {
+  const program = buildVlfeat();
+  const vtest = dataPath('video/vtest.avi');
+  for (const variant of usableVariants().variants.slice(1).reverse()) {
+    const before = timeVlfeat(program, model, vtest);
+    const ours = { exact: timeOurs(vtest, 'exact', variant), ntn: timeOurs(vtest, 'ntn', variant) };
+    // Timed on both sides of ours, and credited with its better run.
+    const peer = Math.min(before, timeVlfeat(program, model, vtest));
+    for (const method of ['exact', 'ntn'] as const) {
+      yield ratio(`vtest.avi, \`${method}\`, ${variant}, against VLFeat`, ours[method], peer, BARS[variant]?.[method]);
+    }
+  }
+  for (const name of ['video/Megamind.avi', 'davis2016/dog.mp4', 'davis2016/drift-straight.mp4']) {
+    const [ntn, exact] = ['ntn', 'exact'].map((method) => timeOurs(dataPath(name), method, activeVariant()));
+    yield ratio(`${name.split('/')[1]}, \`ntn\` against our \`exact\``, ntn, exact, 1);
+  }
+}
+
+function timeAssignment(channel: Channel, frames: readonly Descriptors[], method: string): number {
+  const assigner = choose(assignmentSlot, { method });
+  const mixture = mixtureOf(channel);
+  const assign = assignTo(mixture, assigner, reusedArrays);
+  const state = assigner.start();
+  const sums = emptySums(mixture.means);
+  const before = process.cpuUsage();
+  for (const descriptors of frames) addToSums(sums, assign(state, descriptors));
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000 / frames.length;
+}
+
+async function* assignmentAlone(channel: Channel, model: readonly string[]): AsyncGenerator<Figure> {
+  const frames = await projectedFrames(channel, dataPath('video/vtest.avi'), ASSIGNED_FRAMES);
+  const file = scratchPath('descriptors.f32');
+  writeFileSync(file, Buffer.concat(frames.map(({ values }) => asBytes(values))));
+  // Left to itself, OpenBLAS picks its best kernels for this CPU.
+  const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
+  const words = [join(PEERS, 'assign.py'), ...model, file, String(frames.length)];
+  const numpy = 1000 * Number(execFileSync(preparePython(), words, { env: { ...env, OPENBLAS_NUM_THREADS: '1' } }));
+  for (const { name } of assignmentSlot.methods) {
+    yield ratio(
+      `assignment and statistics alone, \`${name}\`, against NumPy`,
+      timeAssignment(channel, frames, name),
+      numpy,
+    );
+  }
+}
+
+async function* figures(): AsyncGenerator<Figure> {
+  const [channel] = (await loadModel()).channels;
+  const model = modelWords(channel);
+  yield* wholeProcess(model);
+  yield* assignmentAlone(channel, model);
+}
+
+// Every process started from here on inherits the one core.
+const [core] = /\d+/.exec(/Cpus_allowed_list:.*/.exec(readFileSync('/proc/self/status', 'utf8'))?.[0] ?? '') ?? ['0'];
+execFileSync('taskset', ['-a', '-p', '-c', core, String(process.pid)]);
+console.log(
+  `CPU time a frame on one core of ${cpus()[0].model}; Node ${process.version}, ffmpeg ${findFfmpeg().version}.\n`,
+);
+await report(figures());

@@ -1,0 +1,195 @@
+// One harness for every kernel and variant: the twin's answer, on odd sizes, inside guarded buffers,
+// and bit for bit the same on any number of threads.
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { loadVariant, usableVariants } from '../../src/kernels/load.js';
+import { plainKernels } from '../../src/kernels/plain/index.js';
+import { CANDIDATES, siftCount } from '../../src/kernels/types.js';
+import { asMatrix } from '../../src/methods/descriptors.js';
+import { seededRandom } from '../../src/methods/maths/random.js';
+import { gaussiansOf } from '../../src/methods/mixture/mixture.js';
+import { tapsFor } from '../../src/methods/picture/taps.js';
+import { largestGap, matrix, normal, randomMixture, wanderingGrid } from '../support/synthetic.js';
+
+const GUARD = 33;
+const SENTINEL = 123;
+const { variants, problem } = usableVariants();
+const size = (max, min = 1) => fc.integer({ min, max });
+const dimensions = fc.oneof(size(70), fc.constantFrom(64, 80));
+
+function guardedArrays() {
+  const buffers = [];
+  return {
+    make(Kind, length) {
+      buffers.push(new Kind(length + 2 * GUARD).fill(SENTINEL));
+      return buffers
+        .at(-1)
+        .subarray(GUARD, GUARD + length)
+        .fill(0);
+    },
+    intact: () =>
+      buffers.every((all) => [...all.subarray(0, GUARD), ...all.subarray(-GUARD)].every((value) => value === SENTINEL)),
+  };
+}
+
+const posteriorsIn = (make, count, width) => ({
+  width,
+  counts: make(Uint8Array, count),
+  components: make(Uint16Array, count * width),
+  weights: make(Float32Array, count * width),
+});
+
+function densely({ width, counts, components, weights }, gaussians) {
+  const dense = new Float32Array(counts.length * gaussians);
+  for (const [i, count] of counts.entries()) {
+    for (let j = i * width; j < i * width + count; j++) dense[i * gaussians + components[j]] += weights[j];
+  }
+  return dense;
+}
+
+const mixtureCase = { across: size(9), down: size(40), dims: dimensions, gaussians: size(90), width: size(40) };
+
+function mixtureInputs({ across, down, dims, gaussians, width }, random, make) {
+  const points = asMatrix(wanderingGrid(across, down, dims, random));
+  return [points, gaussiansOf(randomMixture(gaussians, dims, random)), posteriorsIn(make, points.rows, width)];
+}
+
+const CASES = {
+  resample: {
+    shape: {
+      from: size(70),
+      to: size(50),
+      rows: size(90),
+      toRows: size(150),
+      channels: fc.constantFrom(1, 3),
+      sigma: size(2, 0),
+      multiple: fc.constantFrom(1, 4),
+    },
+    tolerance: 1e-3,
+    run(kernels, { from, to, rows, toRows, channels, sigma, multiple }, random, make) {
+      const bytes = Uint8Array.from({ length: from * rows * channels }, () => 256 * random());
+      const mix = Float32Array.from({ length: channels + 1 }, random);
+      const out = make(Float32Array, to * toRows);
+      kernels.resample(
+        { bytes, width: from, height: rows, channels },
+        mix,
+        tapsFor(from, to, sigma, multiple),
+        tapsFor(rows, toRows, sigma, 1),
+        out,
+      );
+      return out;
+    },
+  },
+  denseSift: {
+    shape: { columns: size(75), rows: size(60), step: size(7), bin: size(8), noiseFloor: fc.constantFrom(0, 0.5) },
+    // In squares, since a root magnifies the rounding of a bin that is nearly empty.
+    tolerance: 2e-5,
+    run(kernels, { columns, rows, ...grid }, random, make) {
+      const out = make(Float32Array, 128 * siftCount(columns, grid) * siftCount(rows, grid));
+      kernels.denseSift(
+        matrix(rows, columns, () => Math.floor(256 * random())),
+        grid,
+        out,
+      );
+      return out.map((value) => value * value);
+    },
+  },
+  multiply: {
+    shape: { rows: size(420, 0), columns: size(140), depth: size(130) },
+    tolerance: 1e-4,
+    run(kernels, { rows, columns, depth }, random, make) {
+      const [left, right] = [rows, columns].map((count) => matrix(count, depth, () => random() - 0.5));
+      const out = make(Float32Array, rows * columns);
+      kernels.multiply(left, right, Float32Array.from({ length: columns }, random), out);
+      return out;
+    },
+  },
+  assignExact: {
+    shape: { ...mixtureCase, down: size(120) },
+    tolerance: 5e-4,
+    run(kernels, shape, random, make) {
+      const [points, gaussians, out] = mixtureInputs(shape, random, make);
+      const likelihood = kernels.assignExact(points, gaussians, 10, out);
+      return [...densely(out, shape.gaussians), likelihood / points.values.length];
+    },
+  },
+  assignNeighbours: {
+    shape: { ...mixtureCase, timeRadius: fc.constantFrom(0, 0.3, 9), spaceRadius: fc.constantFrom(0, 0.4, 9) },
+    tolerance: 5e-4,
+    run(kernels, { timeRadius, spaceRadius, ...shape }, random, make) {
+      const [points, gaussians, out] = mixtureInputs(shape, random, make);
+      const cache = {
+        anchors: make(Float32Array, points.values.length),
+        counts: make(Uint8Array, points.rows),
+        candidates: make(Uint16Array, points.rows * CANDIDATES),
+      };
+      return [0, 1, 0].flatMap((parity) => {
+        points.values.set(points.values.map((value) => value + 0.25 * normal(random)));
+        const search = { gridWidth: shape.across, parity, cutoff: 10, margin: 12, timeRadius, spaceRadius };
+        const evaluated = kernels.assignNeighbours(points, gaussians, search, cache, out);
+        return [...densely(out, shape.gaussians), ...cache.anchors, evaluated];
+      });
+    },
+  },
+  assignPath: {
+    shape: { ...mixtureCase, delta: fc.constantFrom(0, 0.09, 1), keepStale: fc.boolean() },
+    tolerance: 5e-4,
+    run(kernels, { delta, keepStale, ...shape }, random, make) {
+      const [points, gaussians, out] = mixtureInputs(shape, random, make);
+      const evaluated = kernels.assignPath(
+        points,
+        gaussians,
+        { gridWidth: shape.across, cutoff: 10, delta, keepStale },
+        out,
+      );
+      return [...densely(out, shape.gaussians), evaluated];
+    },
+  },
+  accumulate: {
+    shape: { count: fc.oneof(size(50, 0), size(9500, 8000)), dims: dimensions, gaussians: size(40), width: size(5) },
+    tolerance: 1e-5,
+    run(kernels, { count, dims, gaussians, width }, random, make) {
+      const posteriors = posteriorsIn(make, count, width);
+      posteriors.counts.set(posteriors.counts.map(() => (width + 1) * random()));
+      posteriors.components.set(posteriors.components.map(() => gaussians * random()));
+      posteriors.weights.set(posteriors.weights.map(random));
+      const [mass, first, second] = [1, dims, dims].map((length) => make(Float64Array, gaussians * length).fill(1));
+      kernels.accumulate(matrix(count, dims, random), posteriors, matrix(gaussians, dims, random), {
+        mass,
+        first,
+        second,
+      });
+      return [...mass, ...first, ...second].map((sum) => sum / (count + 1));
+    },
+  },
+};
+
+it.runIf(process.env.CI)('has every variant that this CPU can run', () => {
+  expect(problem).toBeUndefined();
+});
+
+it('has a case for every kernel', () => {
+  expect([...Object.keys(CASES), 'prepare', 'setThreads'].sort()).toEqual(Object.keys(plainKernels).sort());
+});
+
+describe.skipIf(variants.length === 1)('the native variants', () => {
+  it.each(Object.keys(CASES))('%s agrees with its twin', (name) => {
+    const { shape, tolerance, run } = CASES[name];
+    const check = fc.property(fc.record(shape), fc.nat(), (sizes, seed) => {
+      const outcome = (kernels, threads) => {
+        const { make, intact } = guardedArrays();
+        kernels.setThreads(threads);
+        const values = run(kernels, sizes, seededRandom(seed), make);
+        expect(intact()).toBe(true);
+        return values;
+      };
+      const wanted = outcome(plainKernels, 1);
+      for (const variant of variants.slice(1)) {
+        const alone = outcome(loadVariant(variant), 1);
+        expect(largestGap(alone, wanted), variant).toBeLessThan(tolerance);
+        expect(largestGap(outcome(loadVariant(variant), 3), alone), variant).toBe(0);
+      }
+    });
+    fc.assert(check, { numRuns: 25, endOnFailure: true });
+  });
+});
