@@ -1,3 +1,6 @@
+import { writeFileSync } from 'node:fs';
+import sharp from 'sharp';
+import { readManifest } from '../../src/io/manifest.js';
 import { framesift, settings } from '../command.js';
 import { dataPath, scratchPath } from '../data.js';
 import { atLeast, type Figure } from '../figure.js';
@@ -14,9 +17,24 @@ function trained(...pairs: string[]): number {
   return accuracy('--model', model);
 }
 
-export function* sceneAccuracy(full: boolean): Generator<Figure> {
+/** The validation images, blurred as a soft lens or a video codec would leave them. */
+async function blurredManifest(): Promise<string> {
+  const lines = ['path,label'];
+  for (const { path, label } of await readManifest(dataPath('scene15/val.csv'))) {
+    const copy = scratchPath('blurred.png');
+    await sharp(path).blur(1).toFile(copy);
+    lines.push(`${copy},${label}`);
+  }
+  const manifest = scratchPath('blurred.csv');
+  writeFileSync(manifest, lines.join('\n'));
+  return manifest;
+}
+
+export async function* sceneAccuracy(full: boolean): AsyncGenerator<Figure> {
   yield atLeast('Scene-15 accuracy, the default model', accuracy(), BAR, 3);
   if (!full) return;
+  const blurred = JSON.parse(framesift('eval', await blurredManifest(), '--json')).accuracy;
+  yield { name: 'the same on images blurred by a sigma of 1 pixel', value: blurred.toFixed(3) };
   yield atLeast('Scene-15 accuracy, trained afresh', trained(), BAR, 3);
   yield {
     name: 'the same with `train.seed` 2, 3 and 4',

@@ -2,16 +2,17 @@
 import { execFile, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { JAVA, kafkaJars, missingForKafka } from './jars.js';
 
 const HOST = '127.0.0.1';
-const LOG_LINES_KEPT = 20;
+const LOG_LINES_SHOWN = 20;
+const POLL_MS = 100;
 
 export interface Broker {
   /** host:port */
@@ -66,7 +67,11 @@ export async function startBroker(wantedPort = 0): Promise<Broker> {
   const cluster = `--cluster-id=${randomBytes(16).toString('base64url')}`;
   await promisify(execFile)(JAVA, [...java, 'kafka.tools.StorageTool', 'format', cluster, '--config', config]);
 
-  const child = spawn(JAVA, [...java, 'kafka.Kafka', config], { stdio: ['ignore', 'ignore', 'pipe'] });
+  // A file, not a pipe: a caller that blocks would fill a pipe, and so freeze the broker.
+  const logFile = join(folder, 'broker.log');
+  const output = openSync(logFile, 'w');
+  const child = spawn(JAVA, [...java, 'kafka.Kafka', config], { stdio: ['ignore', output, output] });
+  closeSync(output);
   const ended = once(child, 'close');
   // Its data goes with it, so there is nothing for a clean shutdown to save.
   const kill = (): void => void child.kill('SIGKILL');
@@ -78,15 +83,13 @@ export async function startBroker(wantedPort = 0): Promise<Broker> {
     rmSync(folder, { recursive: true, force: true });
   }
 
-  const log: string[] = [];
-  const started = new Promise<boolean>((resolve) => {
-    createInterface({ input: child.stderr }).on('line', (line) => {
-      if (log.push(line) > LOG_LINES_KEPT) log.shift();
-      if (line.includes('Kafka Server started')) resolve(true);
-    });
-    ended.then(() => resolve(false));
-  });
-  if (await started) return { address: `${HOST}:${port}`, pid: child.pid as number, ended, stop };
+  let log = '';
+  while (child.exitCode === null && child.signalCode === null) {
+    await sleep(POLL_MS);
+    log = readFileSync(logFile, 'utf8');
+    if (log.includes('Kafka Server started'))
+      return { address: `${HOST}:${port}`, pid: child.pid as number, ended, stop };
+  }
   await stop();
-  throw new Error(`Kafka did not start:\n${log.join('\n')}`);
+  throw new Error(`Kafka did not start:\n${log.split('\n').slice(-LOG_LINES_SHOWN).join('\n')}`);
 }

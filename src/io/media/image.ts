@@ -37,12 +37,16 @@ async function withImage<Out>(bytes: Uint8Array, use: (image: Sharp) => Promise<
   } catch (error) {
     const cause = causeOf(error).split('; ')[0];
     if (/pixel limit/.test(cause)) throw new InputError(`the image has more than ${MAX_PIXELS} pixels`);
-    throw new InputError(`the image is cut off or damaged (${cause})`);
+    const unusual = /not configured|not supported|unsupported|out of range/.test(cause);
+    throw new InputError(
+      `the image is ${unusual ? 'of a kind that is not supported' : 'cut off or damaged'} (${cause})`,
+    );
   }
 }
 
 export async function decodeImage(bytes: Uint8Array): Promise<Picture> {
   const { data, info } = await withImage(bytes, (image) => image.raw().toBuffer({ resolveWithObject: true }));
+  if (info.channels !== 3) throw new InputError('the image has bands that are neither grey nor colour');
   return { width: info.width, height: info.height, format: 'rgb24', pixels: data };
 }
 

@@ -20,7 +20,7 @@ const URL_TIMEOUT_MICROSECONDS = 30_000_000;
 
 const CODECS = {
   raw: ['-c:v', 'rawvideo', '-pix_fmt', 'yuv420p'],
-  jpeg: ['-c:v', 'mjpeg', '-pix_fmt', 'yuvj420p', '-q:v', '2'],
+  jpeg: ['-c:v', 'mjpeg', '-pix_fmt', 'yuvj420p', '-qmin', '1', '-q:v', '1'],
 } as const;
 
 export interface VideoOptions {
