@@ -19,6 +19,8 @@ import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, pro
 /** VLFeat's time a frame does not depend on the frame, and it would take minutes over a whole video. */
 const PEER_FRAMES = 60;
 const ASSIGNED_FRAMES = 50;
+/** Start-up is much of a short clip's time, and is noisy, so each side's best of so many runs counts. */
+const SHORT_RUNS = 3;
 const TICKS_A_SECOND = 100;
 const BARS: Partial<Record<Variant, { exact: number; ntn: number }>> = {
   avx512: { exact: 10, ntn: 15 },
@@ -82,7 +84,10 @@ function* wholeProcess(model: readonly string[]): Generator<Figure> {
     }
   }
   for (const name of ['video/Megamind.avi', 'davis2016/dog.mp4', 'davis2016/drift-straight.mp4']) {
-    const [ntn, exact] = ['ntn', 'exact'].map((method) => timeOurs(dataPath(name), method, activeVariant()));
+    const pairs = Array.from({ length: SHORT_RUNS }, () =>
+      ['ntn', 'exact'].map((method) => timeOurs(dataPath(name), method, activeVariant())),
+    );
+    const [ntn, exact] = [0, 1].map((side) => Math.min(...pairs.map((pair) => pair[side])));
     yield ratio(`${name.split('/')[1]}, \`ntn\` against our \`exact\``, ntn, exact, 1);
   }
 }

@@ -13,7 +13,7 @@ namespace framesift {
 namespace {
 
 /** Small enough for a block to stay in cache, and for sums over it to be accurate as floats. */
-constexpr size_t kBlock = 1024;
+constexpr size_t kBlock = 1536;
 constexpr size_t kVectorsAtOnce = 4;
 constexpr size_t kLookahead = 16;
 
@@ -29,12 +29,14 @@ void addTo(double* __restrict sums, const float* __restrict values, size_t count
 /** Adds one component's entries, for kVectors vectors of dimensions from `offset`. */
 template <size_t kVectors>
 void addDimensions(const Matrix& points, const Entry* begin, const Entry* end, const float* mean, size_t offset,
-                   double* first, double* second) {
+                   const Sums& sums) {
   // Several vectors are only asked for when all are whole.
   const size_t available = kVectors > 1 ? kLanes : std::min(kLanes, points.columns - offset);
   Floats centre[kVectors], firstSums[kVectors] = {}, secondSums[kVectors] = {};
   for (size_t v = 0; v < kVectors; v++) centre[v] = loadUpTo(mean + offset + v * kLanes, available);
+  float mass = 0;
   for (const Entry* entry = begin; entry != end; entry++) {
+    mass += entry->weight;
     const float* point = points.row(entry->point) + offset;
 #pragma GCC unroll 4
     for (size_t v = 0; v < kVectors; v++) {
@@ -44,26 +46,24 @@ void addDimensions(const Matrix& points, const Entry* begin, const Entry* end, c
       secondSums[v] += weighted * gap;
     }
   }
+  if (offset == 0) *sums.mass += mass;
   float values[2][kLanes];
 #pragma GCC unroll 4
   for (size_t v = 0; v < kVectors; v++) {
     store(values[0], firstSums[v]);
     store(values[1], secondSums[v]);
-    addTo(first + offset + v * kLanes, values[0], available);
-    addTo(second + offset + v * kLanes, values[1], available);
+    addTo(sums.first + offset + v * kLanes, values[0], available);
+    addTo(sums.second + offset + v * kLanes, values[1], available);
   }
 }
 
 void addComponent(const Matrix& points, const Entry* begin, const Entry* end, const float* mean, const Sums& sums) {
-  float mass = 0;
-  for (const Entry* entry = begin; entry != end; entry++) mass += entry->weight;
-  *sums.mass += mass;
   size_t offset = 0;
   for (; offset + kVectorsAtOnce * kLanes <= points.columns; offset += kVectorsAtOnce * kLanes) {
-    addDimensions<kVectorsAtOnce>(points, begin, end, mean, offset, sums.first, sums.second);
+    addDimensions<kVectorsAtOnce>(points, begin, end, mean, offset, sums);
   }
   for (; offset < points.columns; offset += kLanes) {
-    addDimensions<1>(points, begin, end, mean, offset, sums.first, sums.second);
+    addDimensions<1>(points, begin, end, mean, offset, sums);
   }
 }
 
@@ -119,7 +119,7 @@ void addRange(const Matrix& points, size_t begin, size_t end, const Posteriors& 
 void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums) {
   // The parts depend on the input alone, and are added in order, whatever threads made them.
   constexpr size_t kMostParts = 4;
-  constexpr size_t kLeastPart = 4 * kBlock;
+  constexpr size_t kLeastPart = 3 * kBlock;
   thread_local Scratch<double> scratch;
   const size_t partSize = std::max(kLeastPart, roundUp(divideUp(points.rows, kMostParts), kBlock));
   const size_t parts = divideUp(points.rows, partSize);

@@ -9,6 +9,7 @@ namespace framesift {
 
 double assignExact(const Matrix& points, const Gaussians& gaussians, float cutoff, const Posteriors& out) {
   constexpr size_t kPointsPerTask = 768;
+  constexpr size_t kLookahead = 24;
   const float* packed = packGaussians(gaussians);
   std::vector<double> likelihoods(divideUp(points.rows, kPointsPerTask));
   parallelRanges(points.rows, kPointsPerTask, [&](size_t begin, size_t end) {
@@ -16,6 +17,9 @@ double assignExact(const Matrix& points, const Gaussians& gaussians, float cutof
     Shortlist list(gaussians.size());
     double likelihood = 0;
     const auto use = [&](size_t point, const float* scores) {
+      // Rows of posteriors lie far apart, and would each miss the cache when they are written.
+      prefetch(out.weights + (point + kLookahead) * out.width, 2 * kLanes);
+      __builtin_prefetch(out.components + (point + kLookahead) * out.width);
       list.takeBest(scores, scorer.paddedSize, cutoff);
       likelihood += list.best + std::log(list.writePosteriors(cutoff, out, point));
     };

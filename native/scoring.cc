@@ -10,8 +10,14 @@ constexpr size_t kBisections = 4;
 /** `scores` is padded to whole vectors. NaN is passed over. */
 float largest(const float* scores, size_t count) {
   Floats peaks = splat(kLogZero);
-  for (size_t k = 0; k < count; k += kLanes) peaks = larger(load(scores + k), peaks);
-  return maxOf(peaks);
+  Floats others = peaks;
+  size_t k = 0;
+  for (; k + kLanes < count; k += 2 * kLanes) {
+    peaks = larger(load(scores + k), peaks);
+    others = larger(load(scores + k + kLanes), others);
+  }
+  if (k < count) peaks = larger(load(scores + k), peaks);
+  return maxOf(larger(peaks, others));
 }
 
 size_t countAbove(const float* scores, size_t count, float threshold) {
@@ -47,8 +53,18 @@ void Shortlist::takeCandidates(const float* all, size_t paddedSize, float margin
 void Shortlist::takeAbove(const float* all, size_t paddedSize, float least) {
   // The floor keeps the padding out when every real score is NaN or minus infinity.
   const Floats threshold = splat(std::max(least, kLogZero));
-  // Sixty-four components a word: the loop over set bits is the branch that can't be predicted.
   size_t found = 0;
+#if defined(__AVX512F__)
+  Ints indices = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  for (size_t k = 0; k < paddedSize; k += kLanes, indices += int32_t{kLanes}) {
+    const uint32_t bits = greaterBits(load(all + k), threshold);
+    const __m512i chosen = _mm512_mask_compress_epi32(__m512i(indices), bits, __m512i(indices));
+    store(&components[found], _mm512_maskz_cvtepi32_epi16(0xffff, chosen));
+    store(&scores[found], _mm512_mask_compress_ps(threshold, bits, load(all + k)));
+    found += __builtin_popcount(bits);
+  }
+#else
+  // Sixty-four components a word: the loop over set bits is the branch that can't be predicted.
   for (size_t base = 0; base < paddedSize; base += 64) {
     uint64_t bits = 0;
     for (size_t k = base; k < std::min(base + 64, paddedSize); k += kLanes) {
@@ -60,6 +76,7 @@ void Shortlist::takeAbove(const float* all, size_t paddedSize, float least) {
       scores[found++] = all[k];
     }
   }
+#endif
   count = found;
   store(&scores[count], splat(kLogZero));
 }
@@ -122,16 +139,26 @@ float Shortlist::writePosteriors(float cutoff, const Posteriors& out, size_t poi
   if (count > out.width) dropBelow(threshold[0]);
   if (count > out.width) keepBest(out.width);
   Floats total = {};
+  size_t above = 0;
   for (size_t i = 0; i < count; i += kLanes) {
     const Floats own = load(&scores[i]);
     const Floats density = own > threshold ? exponential(own - best) : Floats{};
     store(&spareScores_[i], density);
     total += density;
+    above += __builtin_popcount(greaterBits(own, threshold));
   }
   const float sum = sumOf(total);
   const float scale = 1 / sum;
   uint16_t* toComponents = out.components + point * out.width;
   float* toWeights = out.weights + point * out.width;
+  out.counts[point] = above;
+  if (above == count && out.width % kLanes == 0) {
+    for (size_t i = 0; i < count; i += kLanes) {
+      std::memcpy(toComponents + i, &components[i], kLanes * sizeof(uint16_t));
+      store(toWeights + i, load(&spareScores_[i]) * scale);
+    }
+    return sum;
+  }
   size_t kept = 0;
   for (size_t i = 0; i < count; i++) {
     const float density = spareScores_[i];
@@ -139,7 +166,6 @@ float Shortlist::writePosteriors(float cutoff, const Posteriors& out, size_t poi
     toWeights[kept] = density * scale;
     kept += density > 0;
   }
-  out.counts[point] = kept;
   return sum;
 }
 

@@ -19,6 +19,6 @@ export function minPosterior(byDefault: number): z.ZodDefault<z.ZodNumber> {
 }
 
 export const sparsityOptions = {
-  minPosterior: minPosterior(1e-4),
+  minPosterior: minPosterior(3e-4),
   maxPosteriors: whole(1, 255).default(64).describe('The most posteriors kept for one descriptor.'),
 };
