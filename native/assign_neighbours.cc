@@ -102,8 +102,7 @@ class Band {
     list_.takeCandidates(scores, scorer_.paddedSize, search_.margin);
     uint16_t* candidates = cache_.candidates + cell * kCandidates;
     cache_.counts[cell] = list_.count;
-    // The places past the count keep the index of some real component, which is all that is asked of them.
-    std::copy_n(list_.components.data(), kCandidates, candidates);
+    for (size_t i = 0; i < kCandidates; i++) candidates[i] = i < list_.count ? list_.components[i] : 0;
     std::swap(candidates[0], candidates[list_.placeOfBest()]);
     std::copy_n(points_.row(cell), points_.columns, cache_.anchors + cell * points_.columns);
     list_.writePosteriors(search_.cutoff, out_, cell);

@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { describeOptions, type OptionInfo } from '../src/methods/options.js';
 import type { Slot } from '../src/methods/slot.js';
 import { projectOptions } from '../src/pipelines/index/config.js';
@@ -38,7 +39,7 @@ function slotSection({ key, summary, methods }: Slot<unknown>): string {
 
 export function configPage(): string {
   const pipelines = PIPELINES.map(({ name, options, slots }) => {
-    const own = name === 'index' ? { project: projectOptions.prefault({}) } : {};
+    const own: z.ZodRawShape = name === 'index' ? { project: projectOptions.prefault({}) } : {};
     return `\n## Pipeline \`${name}\`\n${table(describeOptions({ ...options, ...own }))}${slots.map(slotSection).join('')}`;
   });
   return `${INTRODUCTION}\n## Every pipeline\n${table(describeOptions(runtimeOptions))}${pipelines.join('')}`;

@@ -37,7 +37,7 @@ describe('a model file', () => {
   it('of version 1 still gives the vectors, codes and scores that were stored with it', async () => {
     const shots = await through(
       shotsOf(6, 7),
-      indexVideo(await loadModel(sample('model-v1.fsm')), { assign: { method: 'exact' } }),
+      indexVideo(await loadModel(sample('model-v1.fsm')), { assign: { method: 'exact', minPosterior: 1e-4 } }),
     );
     const gap = (now, table, column) =>
       largestGap(
