@@ -1,5 +1,5 @@
 // The kernels. Each has a twin of the same name in src/kernels/plain/, and src/kernels/types.ts
-// describes the arguments. They trust those arguments: addon.cc checks them.
+// describes the arguments. They trust those arguments: calls_*.cc check them.
 #pragma once
 
 #include <cstddef>
@@ -64,6 +64,31 @@ struct Sums {
   double *mass, *first, *second;
 };
 
+struct SparseMatrix {
+  const int32_t *starts, *targets;
+  const float* values;
+};
+
+struct Bands {
+  const float* values;
+  size_t width, height, count;
+};
+
+struct Labels {
+  const int32_t* values;
+  size_t count;
+};
+
+struct Packed {
+  const int32_t* colours;
+  size_t width, height;
+};
+
+struct Recurrence {
+  float product, own, old;
+};
+
+constexpr int kMotionBlock = 8;
 constexpr size_t kSiftDims = 128;
 constexpr size_t kSiftCells = 4;
 
@@ -81,5 +106,16 @@ size_t assignNeighbours(const Matrix& points, const Gaussians& gaussians, const 
                         const NeighbourCache& cache, const Posteriors& out);
 size_t assignPath(const Matrix& points, const Gaussians& gaussians, const PathSearch& search, const Posteriors& out);
 void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums);
+void blur(const Matrix& image, const float* weights, size_t reach, float* out);
+void toLab(const Bands& components, float* out);
+void packColours(const Bands& lab, int32_t* out);
+void matchBlocks(const Matrix& now, const Matrix& before, int reach, int32_t* vectors);
+void contrast(const Bands& image, float* out);
+void growRegions(const Packed& image, const int32_t* seeds, size_t count, float pull, int32_t* labels);
+void sumRegions(const Bands& image, const Labels& labels, double* sums);
+size_t findBorders(const Matrix& strength, const Labels& labels, size_t room, double* borders);
+void refineMotion(const Packed& now, const Packed& before, const Labels& labels, const SparseMatrix& neighbours,
+                  float* motion);
+void sparseStep(const SparseMatrix& sparse, const Matrix& block, const Recurrence& factors, float* out);
 
 }  // namespace framesift

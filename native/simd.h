@@ -54,6 +54,16 @@ inline Floats loadUpTo(const float* from, size_t available) {
 #endif
 }
 
+/** Stores up to `room` values. */
+inline void storeUpTo(float* to, Floats vector, size_t room) {
+  if (__builtin_expect(room >= kLanes, true)) return store(to, vector);
+#if defined(__AVX512F__)
+  _mm512_mask_storeu_ps(to, (1u << room) - 1, vector);
+#else
+  for (size_t i = 0; i < room; i++) to[i] = vector[i];
+#endif
+}
+
 inline Floats loadBytes(const uint8_t* from) {
 #if defined(__AVX512F__)
   return __builtin_convertvector(Ints(_mm512_maskz_cvtepu8_epi32(0xffff, load<__m128i>(from))), Floats);

@@ -80,6 +80,40 @@ export interface Sums {
   readonly second: Float64Array;
 }
 
+/** A square matrix. Row i has the entries from `starts[i]` to `starts[i + 1]`. */
+export interface SparseMatrix {
+  readonly starts: Int32Array;
+  readonly targets: Int32Array;
+  readonly values: Float32Array;
+}
+
+/** An image of `count` bands of floats, one whole band after another. */
+export interface Bands {
+  readonly values: Float32Array;
+  readonly width: number;
+  readonly height: number;
+  readonly count: number;
+}
+
+/** Items put into `count` groups, numbered from 0. */
+export interface Labels {
+  readonly labels: Int32Array;
+  readonly count: number;
+}
+
+/** Three bands of a byte each, in the low bytes of one word a pixel. */
+export interface Packed {
+  readonly colours: Int32Array;
+  readonly width: number;
+  readonly height: number;
+}
+
+export interface Recurrence {
+  readonly product: number;
+  readonly own: number;
+  readonly old: number;
+}
+
 /** A `cutoff` is in nats: posteriors further than that below a point's best are dropped. */
 export interface Kernels {
   /** Filters `plane` to one channel. `mix` has a factor for each channel, then an offset. */
@@ -101,6 +135,26 @@ export interface Kernels {
   assignPath(points: Matrix, gaussians: Gaussians, search: PathSearch, out: Posteriors): number;
   /** Adds to `sums`. */
   accumulate(points: Matrix, posteriors: Posteriors, means: Matrix, sums: Sums): void;
+  /** A symmetric filter along both axes. `weights` is one row, from the centre outward. Edges repeat. */
+  blur(image: Matrix, weights: Matrix, out: Float32Array): void;
+  /** From luma and two colour differences to CIELAB. */
+  toLab(components: Bands, out: Float32Array): void;
+  /** From CIELAB to the words of a `Packed`, at LEVELS_A_UNIT. */
+  packColours(lab: Bands, out: Int32Array): void;
+  /** Improves x and y of each block in `vectors`: by its neighbours' vectors, then by all within `reach` of the best. */
+  matchBlocks(now: Matrix, before: Matrix, reach: number, vectors: Int32Array): void;
+  /** Cumani's contrast: the root of the larger eigenvalue. */
+  contrast(image: Bands, out: Float32Array): void;
+  /** Grows a region from each seed. `pull` weighs squared distance from the seed against colour. */
+  growRegions(image: Packed, seeds: Int32Array, pull: number, labels: Int32Array): void;
+  /** Adds to each region's row of `sums` its area, and then the sum of each band. */
+  sumRegions(image: Bands, regions: Labels, sums: Float64Array): void;
+  /** Writes the two regions, the length and the summed strength of each border, and returns how many there are. */
+  findBorders(strength: Matrix, regions: Labels, borders: Float64Array): number;
+  /** Improves each region's x and y in `motion`. `neighbours` has the cost of a pixel's disagreement with each. */
+  refineMotion(now: Packed, before: Packed, regions: Labels, neighbours: SparseMatrix, motion: Float32Array): void;
+  /** out = product * sparse * block + own * block + old * out. */
+  sparseStep(sparse: SparseMatrix, block: Matrix, factors: Recurrence, out: Float32Array): void;
   /** Readies new memory for the kernels, and returns the offset of its first cache line. */
   prepare(bytes: Uint8Array): number;
   /** Lets this thread's later calls use that many threads. Results do not depend on it. */
@@ -110,6 +164,8 @@ export interface Kernels {
 export const CANDIDATES = 16;
 /** Grid rows that a neighbour search takes at a time. It seeks neighbours within them only. */
 export const BAND_ROWS = 16;
+export const LEVELS_A_UNIT = 2;
+export const MOTION_BLOCK = 8;
 export const SIFT_CELLS = 4;
 export const SIFT_DIMS = 128;
 

@@ -23,7 +23,22 @@ const search = {
 };
 const taps = () => structuredClone(tapsFor(8, 4, 0, 4));
 
+const image = () => ({ values: floats(12), width: 3, height: 2, count: 2 });
+const packed = () => ({ colours: new Int32Array(6), width: 3, height: 2 });
+const regions = () => ({ labels: Int32Array.of(0, 0, 1, 0, 1, 1), count: 2 });
+const sparse = () => ({ starts: Int32Array.of(0, 1, 2), targets: Int32Array.of(1, 0), values: floats(2) });
+
 const VALID = {
+  blur: () => [zeros(2, 3), zeros(1, 5), floats(6)],
+  toLab: () => [{ ...image(), values: floats(18), count: 3 }, floats(18)],
+  packColours: () => [{ ...image(), values: floats(18), count: 3 }, new Int32Array(6)],
+  matchBlocks: () => [zeros(9, 3), zeros(9, 3), 1, new Int32Array(4)],
+  contrast: () => [image(), floats(6)],
+  growRegions: () => [packed(), Int32Array.of(5), 1, new Int32Array(6)],
+  sumRegions: () => [image(), regions(), new Float64Array(6)],
+  findBorders: () => [zeros(2, 3), regions(), new Float64Array(4)],
+  refineMotion: () => [packed(), packed(), regions(), sparse(), floats(4)],
+  sparseStep: () => [sparse(), zeros(2, 3), { product: 1, own: 1, old: 1 }, floats(6)],
   resample: () => [
     { bytes: new Uint8Array(64), width: 8, height: 8, channels: 1 },
     floats(2),
@@ -73,6 +88,10 @@ describe.each(usableVariants().variants.slice(1))('the %s addon', (variant) => {
   it.each([
     ['resample', (words) => words[2].starts.fill(5), /outside the picture/],
     ['resample', (words) => words[3].starts.fill(-1), /outside the picture/],
+    ['growRegions', (words) => words[1].fill(6), /outside the picture/],
+    ['sumRegions', (words) => words[1].labels.fill(-1), /does not exist/],
+    ['sparseStep', (words) => words[0].targets.fill(2), /does not exist/],
+    ['refineMotion', (words) => words[3].starts.fill(3, 1, 2), /out of order/],
     ['denseSift', (words) => Object.assign(words[1], { step: 0 }), /step is out of range/],
     ['multiply', (words) => Object.assign(words[0], { rows: Number.NaN }), /rows is out of range/],
     ['assignNeighbours', (words) => words[3].candidates.fill(5), /does not exist/],

@@ -54,6 +54,41 @@ function mixtureInputs({ across, down, dims, gaussians, width }, random, make) {
   return [points, gaussiansOf(randomMixture(gaussians, dims, random)), posteriorsIn(make, points.rows, width)];
 }
 
+const REGIONS = 9;
+const imageCase = { width: size(70), height: size(80) };
+const randomBands = (shape, random) => ({
+  ...shape,
+  values: matrix(shape.count, shape.width * shape.height, random).values,
+});
+const randomPacked = (shape, random) => ({
+  ...shape,
+  colours: Int32Array.from({ length: shape.width * shape.height }, () =>
+    [0, 8, 16].reduce((word, shift) => word | ((100 + 25 * random()) << shift), 0),
+  ),
+});
+
+function patches({ width, height }, random) {
+  const table = Array.from({ length: 400 }, () => REGIONS * random());
+  return {
+    count: REGIONS,
+    labels: Int32Array.from(
+      { length: width * height },
+      (_, i) => table[Math.floor(i / width / 5) * 20 + Math.floor((i % width) / 5)],
+    ),
+  };
+}
+
+function randomSparse(rows, random) {
+  const starts = new Int32Array(rows + 1);
+  for (let row = 0; row < rows; row++) starts[row + 1] = starts[row] + 6 * random();
+  const length = starts[rows];
+  return {
+    starts,
+    targets: Int32Array.from({ length }, () => rows * random()),
+    values: Float32Array.from({ length }, random),
+  };
+}
+
 const CASES = {
   resample: {
     shape: {
@@ -143,6 +178,126 @@ const CASES = {
         out,
       );
       return [...densely(out, shape.gaussians), evaluated];
+    },
+  },
+  blur: {
+    shape: { rows: size(80), columns: size(150), reach: size(20, 0) },
+    tolerance: 1e-5,
+    run(kernels, { rows, columns, reach }, random, make) {
+      const out = make(Float32Array, rows * columns);
+      kernels.blur(
+        matrix(rows, columns, random),
+        matrix(1, reach + 1, () => random() / (reach + 1)),
+        out,
+      );
+      return out;
+    },
+  },
+  toLab: {
+    shape: imageCase,
+    tolerance: 2e-3,
+    run(kernels, shape, random, make) {
+      const image = {
+        ...shape,
+        count: 3,
+        values: matrix(3, shape.width * shape.height, (band) => (band ? 80 * normal(random) : 255 * random())).values,
+      };
+      const out = make(Float32Array, image.values.length);
+      kernels.toLab(image, out);
+      return out;
+    },
+  },
+  packColours: {
+    shape: imageCase,
+    tolerance: 0.5,
+    run(kernels, shape, random, make) {
+      const out = make(Int32Array, shape.width * shape.height);
+      kernels.packColours({ ...shape, count: 3, values: matrix(3, out.length, () => 60 * normal(random)).values }, out);
+      return out;
+    },
+  },
+  matchBlocks: {
+    shape: { ...imageCase, reach: size(3, 0) },
+    tolerance: 0.5,
+    run(kernels, { width, height, reach }, random, make) {
+      const vectors = make(Int32Array, 2 * Math.ceil(width / 8) * Math.ceil(height / 8));
+      vectors.set(vectors.map(() => 4 * normal(random)));
+      kernels.matchBlocks(matrix(height, width, random), matrix(height, width, random), reach, vectors);
+      return vectors;
+    },
+  },
+  contrast: {
+    shape: { ...imageCase, count: size(5) },
+    tolerance: 1e-5,
+    run(kernels, shape, random, make) {
+      const out = make(Float32Array, shape.width * shape.height);
+      kernels.contrast(randomBands(shape, random), out);
+      return out;
+    },
+  },
+  growRegions: {
+    shape: { width: size(24), height: size(24), count: size(12) },
+    tolerance: 0.5,
+    run(kernels, { count, ...shape }, random, make) {
+      const labels = make(Int32Array, shape.width * shape.height);
+      // The pull is no round number, so that no gap lies on the very edge of a bucket.
+      kernels.growRegions(
+        randomPacked(shape, random),
+        Int32Array.from({ length: count }, () => labels.length * random()),
+        1.2345,
+        labels,
+      );
+      return labels;
+    },
+  },
+  sumRegions: {
+    shape: { ...imageCase, count: size(5) },
+    tolerance: 1e-3,
+    run(kernels, shape, random, make) {
+      const sums = make(Float64Array, REGIONS * (shape.count + 1)).fill(1);
+      kernels.sumRegions(randomBands(shape, random), patches(shape, random), sums);
+      return sums;
+    },
+  },
+  findBorders: {
+    shape: imageCase,
+    tolerance: 1e-9,
+    run(kernels, shape, random, make) {
+      const borders = make(Float64Array, 2 * REGIONS * REGIONS);
+      return [
+        kernels.findBorders(matrix(shape.height, shape.width, random), patches(shape, random), borders),
+        ...borders,
+      ];
+    },
+  },
+  refineMotion: {
+    shape: imageCase,
+    tolerance: 1e-6,
+    run(kernels, shape, random, make) {
+      const motion = make(Float32Array, 2 * REGIONS);
+      motion.set(motion.map(() => Math.round(3 * normal(random))));
+      kernels.refineMotion(
+        randomPacked(shape, random),
+        randomPacked(shape, random),
+        patches(shape, random),
+        randomSparse(REGIONS, random),
+        motion,
+      );
+      return motion;
+    },
+  },
+  sparseStep: {
+    shape: { rows: fc.oneof(size(30), size(2200, 2000)), columns: size(35) },
+    tolerance: 1e-5,
+    run(kernels, { rows, columns }, random, make) {
+      const out = make(Float32Array, rows * columns).fill(0.5);
+      kernels.sparseStep(
+        randomSparse(rows, random),
+        matrix(rows, columns, random),
+        { product: 0.7, own: -2, old: 3 },
+        out,
+      );
+      return out;
     },
   },
   accumulate: {

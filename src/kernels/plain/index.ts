@@ -3,9 +3,15 @@ import { accumulate } from './accumulate.js';
 import { assignExact } from './assign-exact.js';
 import { assignNeighbours } from './assign-neighbours.js';
 import { assignPath } from './assign-path.js';
+import { matchBlocks } from './block-matching.js';
+import { packColours, toLab } from './colour.js';
 import { denseSift } from './dense-sift.js';
+import { blur, contrast } from './filters.js';
+import { refineMotion } from './motion.js';
 import { multiply } from './multiply.js';
 import { resample } from './resample.js';
+import { sparseStep } from './sparse-step.js';
+import { findBorders, growRegions, sumRegions } from './superpixels.js';
 
 /** The twins of native/: they fix each kernel's answer, and run where nothing could be compiled. */
 export const plainKernels: Kernels = {
@@ -16,6 +22,16 @@ export const plainKernels: Kernels = {
   assignNeighbours,
   assignPath,
   accumulate,
+  blur,
+  toLab,
+  packColours,
+  matchBlocks,
+  contrast,
+  growRegions,
+  sumRegions,
+  findBorders,
+  refineMotion,
+  sparseStep,
   prepare: (): number => 0,
   setThreads: (): void => undefined,
 };

@@ -1,0 +1,59 @@
+// One level of block matching. src/methods/motion/block-matching.ts gives the rule.
+#include <algorithm>
+#include <cmath>
+
+#include "kernels.h"
+#include "simd.h"
+
+namespace framesift {
+namespace {
+
+constexpr double kStepCost = 0.08;
+constexpr int kMostSteps = 6;
+
+/** The mean difference over every other row of the part of the block that stays in the picture. */
+double blockCost(const Matrix& now, const Matrix& before, int left, int top, int dx, int dy) {
+  const int rows = now.rows, columns = now.columns;
+  const int x0 = std::max(left, -dx), x1 = std::min({left + kMotionBlock, columns, columns - dx});
+  const int y0 = std::max(top, -dy), y1 = std::min({top + kMotionBlock, rows, rows - dy});
+  const int whole = std::min(kMotionBlock, columns - left) * std::min(kMotionBlock, rows - top);
+  if (x1 <= x0 || y1 <= y0 || 4 * (x1 - x0) * (y1 - y0) < whole) return INFINITY;
+  Floats sums = {};
+  for (int y = y0; y < y1; y += 2) {
+    for (int x = x0; x < x1; x += kLanes) {
+      sums += absolute(loadUpTo(now.row(y) + x, x1 - x) - loadUpTo(before.row(y + dy) + x + dx, x1 - x));
+    }
+  }
+  return double{sumOf(sums)} / ((x1 - x0) * ((y1 - y0 + 1) / 2));
+}
+
+}  // namespace
+
+void matchBlocks(const Matrix& now, const Matrix& before, int reach, int32_t* vectors) {
+  const int across = divideUp(now.columns, kMotionBlock), down = divideUp(now.rows, kMotionBlock);
+  for (int block = 0; block < across * down; block++) {
+    const int column = block % across, row = block / across;
+    int32_t* own = vectors + 2 * block;
+    const int guessX = own[0], guessY = own[1];
+    double least = INFINITY;
+    const auto consider = [&](int dx, int dy) {
+      const double penalty = kStepCost * std::min(std::abs(dx - guessX) + std::abs(dy - guessY), kMostSteps);
+      const double cost = blockCost(now, before, column * kMotionBlock, row * kMotionBlock, dx, dy) + penalty;
+      if (!(cost < least)) return;
+      least = cost;
+      own[0] = dx;
+      own[1] = dy;
+    };
+    consider(guessX, guessY);
+    if (column > 0) consider(own[-2], own[-1]);
+    if (row > 0) consider(own[-2 * across], own[1 - 2 * across]);
+    if (column + 1 < across) consider(own[2], own[3]);
+    if (row + 1 < down) consider(own[2 * across], own[2 * across + 1]);
+    const int x = own[0], y = own[1];
+    for (int dy = y - reach; dy <= y + reach; dy++) {
+      for (int dx = x - reach; dx <= x + reach; dx++) consider(dx, dy);
+    }
+  }
+}
+
+}  // namespace framesift

@@ -1,0 +1,46 @@
+// What every call from JavaScript shares. The calls are the only code that trusts nothing.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "kernels.h"
+#include "value.h"
+
+namespace framesift {
+
+constexpr double kLargest = 1e30;
+
+struct Arguments {
+  static constexpr size_t kMost = 5;
+  napi_env env;
+  napi_value values[kMost];
+  Value at(size_t index, const char* name) const { return {env, values[index], name}; }
+};
+
+inline Matrix readMatrix(const Value& value) {
+  const size_t rows = value["rows"].whole(0);
+  const size_t columns = value["columns"].whole(1);
+  return {value["values"].array<float>(rows * columns), rows, columns};
+}
+
+template <double (*kCall)(const Arguments&)>
+napi_value guarded(napi_env env, napi_callback_info info) {
+  Arguments args = {env, {}};
+  size_t count = Arguments::kMost;
+  napi_value result = nullptr;
+  napi_get_cb_info(env, info, &count, args.values, nullptr, nullptr);
+  try {
+    napi_create_double(env, kCall(args), &result);
+  } catch (const std::exception& error) {
+    napi_throw_range_error(env, nullptr, error.what());
+  }
+  return result;
+}
+
+using Calls = std::vector<std::pair<const char*, napi_callback>>;
+
+Calls encodingCalls();
+Calls segmentationCalls();
+
+}  // namespace framesift

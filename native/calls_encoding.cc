@@ -1,0 +1,141 @@
+// The checked calls of the kernels that describe and encode frames.
+#include <algorithm>
+
+#include "calls.h"
+
+namespace framesift {
+namespace {
+
+Taps readTaps(const Value& value, size_t sourceLength) {
+  const Matrix weights = readMatrix(value["weights"]);
+  const int32_t* starts = value["starts"].array<int32_t>(weights.rows);
+  const auto inside = [&](int32_t start) { return start >= 0 && start + weights.columns <= sourceLength; };
+  value.check(std::all_of(starts, starts + weights.rows, inside), "reaches outside the picture");
+  return {starts, weights};
+}
+
+Gaussians readGaussians(const Value& value, const Matrix& points) {
+  const Matrix means = readMatrix(value["means"]);
+  const Matrix precisions = readMatrix(value["precisions"]);
+  value.check(means.rows >= 1 && means.rows <= UINT16_MAX, "must number from 1 to 65535");
+  value.check(precisions.rows == means.rows && precisions.columns == means.columns, "has arrays of two shapes");
+  value.check(means.columns == points.columns, "and points differ in their dimensions");
+  return {means, precisions, value["logPeaks"].array<float>(means.rows)};
+}
+
+Posteriors readPosteriors(const Value& value, size_t count) {
+  const size_t width = value["width"].whole(1, UINT8_MAX);
+  return {width, value["counts"].array<uint8_t>(count), value["components"].array<uint16_t>(count * width),
+          value["weights"].array<float>(count * width)};
+}
+
+NeighbourCache readCache(const Value& value, const Matrix& points, size_t size) {
+  uint8_t* counts = value["counts"].array<uint8_t>(points.rows);
+  uint16_t* candidates = value["candidates"].array<uint16_t>(points.rows * kCandidates);
+  uint8_t mostCounted = 0;
+  uint16_t mostNamed = 0;
+  for (size_t i = 0; i < points.rows; i++) mostCounted = std::max(mostCounted, counts[i]);
+  for (size_t i = 0; i < points.rows * kCandidates; i++) mostNamed = std::max(mostNamed, candidates[i]);
+  value.check(mostCounted <= kCandidates, "counts more candidates than it holds");
+  value.check(mostNamed < size, "names a component that does not exist");
+  return {value["anchors"].array<float>(points.rows * points.columns), counts, candidates};
+}
+
+size_t readGridWidth(const Value& search, const Matrix& points) {
+  const size_t width = search["gridWidth"].whole(1);
+  search.check(points.rows % width == 0, "has a grid that the points do not fill");
+  return width;
+}
+
+float readCutoff(const Value& value) { return value.number(1e-3, kLargest); }
+
+double callResample(const Arguments& args) {
+  const Value source = args.at(0, "plane");
+  const size_t width = source["width"].whole(1);
+  const size_t height = source["height"].whole(1);
+  const size_t channels = source["channels"].whole(1, 3);
+  source.check(channels != 2, "must have 1 or 3 channels");
+  const Plane plane = {source["bytes"].array<uint8_t>(width * height * channels), width, height, channels};
+  const Taps across = readTaps(args.at(2, "across"), width);
+  const Taps down = readTaps(args.at(3, "down"), height);
+  float* out = args.at(4, "out").array<float>(across.weights.rows * down.weights.rows);
+  resample(plane, args.at(1, "mix").array<float>(channels + 1), across, down, out);
+  return 0;
+}
+
+double callDenseSift(const Arguments& args) {
+  const Matrix image = readMatrix(args.at(0, "image"));
+  const Value value = args.at(1, "grid");
+  const SiftGrid grid = {value["step"].whole(1, 1024), value["bin"].whole(1, 1024),
+                         float(value["noiseFloor"].number(0, kLargest))};
+  const size_t count = siftCount(image.rows, grid) * siftCount(image.columns, grid);
+  denseSift(image, grid, args.at(2, "out").array<float>(count * kSiftDims));
+  return 0;
+}
+
+double callMultiply(const Arguments& args) {
+  const Matrix left = readMatrix(args.at(0, "left"));
+  const Matrix right = readMatrix(args.at(1, "right"));
+  args.at(1, "right").check(left.columns == right.columns, "and left differ in their columns");
+  multiply(left, right, args.at(2, "bias").array<float>(right.rows),
+           args.at(3, "out").array<float>(left.rows * right.rows));
+  return 0;
+}
+
+double callAssignExact(const Arguments& args) {
+  const Matrix points = readMatrix(args.at(0, "points"));
+  return assignExact(points, readGaussians(args.at(1, "gaussians"), points), readCutoff(args.at(2, "cutoff")),
+                     readPosteriors(args.at(3, "out"), points.rows));
+}
+
+double callAssignNeighbours(const Arguments& args) {
+  const Matrix points = readMatrix(args.at(0, "points"));
+  const Gaussians gaussians = readGaussians(args.at(1, "gaussians"), points);
+  const Value value = args.at(2, "search");
+  NeighbourSearch search;
+  search.gridWidth = readGridWidth(value, points);
+  search.parity = value["parity"].whole(0, 1);
+  search.cutoff = readCutoff(value["cutoff"]);
+  search.margin = value["margin"].number(0, kLargest);
+  search.timeRadius = value["timeRadius"].number(0, kLargest);
+  search.spaceRadius = value["spaceRadius"].number(0, kLargest);
+  return assignNeighbours(points, gaussians, search, readCache(args.at(3, "cache"), points, gaussians.size()),
+                          readPosteriors(args.at(4, "out"), points.rows));
+}
+
+double callAssignPath(const Arguments& args) {
+  const Matrix points = readMatrix(args.at(0, "points"));
+  const Value value = args.at(2, "search");
+  const PathSearch search = {readGridWidth(value, points), readCutoff(value["cutoff"]),
+                             float(value["delta"].number(0, 1)), value["keepStale"].flag()};
+  return assignPath(points, readGaussians(args.at(1, "gaussians"), points), search,
+                    readPosteriors(args.at(3, "out"), points.rows));
+}
+
+double callAccumulate(const Arguments& args) {
+  const Matrix points = readMatrix(args.at(0, "points"));
+  const Matrix means = readMatrix(args.at(2, "means"));
+  args.at(2, "means").check(means.columns == points.columns, "and points differ in their dimensions");
+  const Value value = args.at(3, "sums");
+  const size_t cells = means.rows * means.columns;
+  const Sums sums = {value["mass"].array<double>(means.rows), value["first"].array<double>(cells),
+                     value["second"].array<double>(cells)};
+  accumulate(points, readPosteriors(args.at(1, "posteriors"), points.rows), means, sums);
+  return 0;
+}
+
+}  // namespace
+
+Calls encodingCalls() {
+  return {
+      {"resample", guarded<callResample>},
+      {"denseSift", guarded<callDenseSift>},
+      {"multiply", guarded<callMultiply>},
+      {"assignExact", guarded<callAssignExact>},
+      {"assignNeighbours", guarded<callAssignNeighbours>},
+      {"assignPath", guarded<callAssignPath>},
+      {"accumulate", guarded<callAccumulate>},
+  };
+}
+
+}  // namespace framesift

@@ -1,0 +1,149 @@
+// The checked calls of the kernels that segment frames.
+#include <algorithm>
+
+#include "calls.h"
+#include "simd.h"
+
+namespace framesift {
+namespace {
+
+double callBlur(const Arguments& args) {
+  const Matrix image = readMatrix(args.at(0, "image"));
+  const Matrix weights = readMatrix(args.at(1, "weights"));
+  args.at(1, "weights").check(weights.rows == 1, "must be one row");
+  blur(image, weights.values, weights.columns - 1, args.at(2, "out").array<float>(image.rows * image.columns));
+  return 0;
+}
+
+bool allBelow(const int32_t* indices, size_t count, size_t limit) {
+  uint32_t most = 0;
+  for (size_t i = 0; i < count; i++) most = std::max<uint32_t>(most, indices[i]);
+  return count == 0 || most < limit;
+}
+
+SparseMatrix readSparse(const Value& value, size_t size) {
+  const int32_t* starts = value["starts"].array<int32_t>(size + 1);
+  value.check(starts[0] == 0 && std::is_sorted(starts, starts + size + 1), "has rows out of order");
+  const size_t entries = starts[size];
+  const int32_t* targets = value["targets"].array<int32_t>(entries);
+  value.check(allBelow(targets, entries, size), "names a row that does not exist");
+  return {starts, targets, value["values"].array<float>(entries)};
+}
+
+double callSparseStep(const Arguments& args) {
+  const Matrix block = readMatrix(args.at(1, "block"));
+  const auto factor = [&](const char* key) { return float(args.at(2, "factors")[key].number(-kLargest, kLargest)); };
+  sparseStep(readSparse(args.at(0, "sparse"), block.rows), block, {factor("product"), factor("own"), factor("old")},
+             args.at(3, "out").array<float>(block.rows * block.columns));
+  return 0;
+}
+
+/** Sides are limited so that a kernel may keep a coordinate in 16 bits, and an index in 32. */
+size_t readSide(const Value& value) { return value.whole(1, UINT16_MAX - 2); }
+
+Bands readBands(const Value& value) {
+  const size_t width = readSide(value["width"]), height = readSide(value["height"]);
+  const size_t count = value["count"].whole(1, 1024);
+  value.check(width * height <= size_t{1} << 28, "is too large");
+  return {value["values"].array<float>(width * height * count), width, height, count};
+}
+
+Packed readPacked(const Value& value) {
+  const size_t width = readSide(value["width"]), height = readSide(value["height"]);
+  value.check(width * height <= size_t{1} << 28, "is too large");
+  return {value["colours"].array<int32_t>(width * height), width, height};
+}
+
+Labels readLabels(const Value& value, size_t area) {
+  const Labels labels = {value["labels"].array<int32_t>(area), value["count"].whole(1)};
+  value.check(allBelow(labels.values, area, labels.count), "has a label that does not exist");
+  return labels;
+}
+
+Bands readColour(const Value& value) {
+  const Bands image = readBands(value);
+  value.check(image.count == 3, "must have three bands");
+  return image;
+}
+
+double callToLab(const Arguments& args) {
+  const Bands image = readColour(args.at(0, "components"));
+  toLab(image, args.at(1, "out").array<float>(3 * image.width * image.height));
+  return 0;
+}
+
+double callPackColours(const Arguments& args) {
+  const Bands image = readColour(args.at(0, "lab"));
+  packColours(image, args.at(1, "out").array<int32_t>(image.width * image.height));
+  return 0;
+}
+
+double callMatchBlocks(const Arguments& args) {
+  const Matrix now = readMatrix(args.at(0, "now"));
+  const Matrix before = readMatrix(args.at(1, "before"));
+  args.at(1, "before").check(before.rows == now.rows && before.columns == now.columns, "and now differ in size");
+  const size_t length = 2 * divideUp(now.rows, kMotionBlock) * divideUp(now.columns, kMotionBlock);
+  int32_t* vectors = args.at(3, "vectors").array<int32_t>(length);
+  const auto sane = [](int32_t shift) { return shift > -UINT16_MAX && shift < UINT16_MAX; };
+  args.at(3, "vectors").check(std::all_of(vectors, vectors + length, sane), "are too long");
+  matchBlocks(now, before, args.at(2, "reach").whole(0, 64), vectors);
+  return 0;
+}
+
+double callContrast(const Arguments& args) {
+  const Bands image = readBands(args.at(0, "image"));
+  contrast(image, args.at(1, "out").array<float>(image.width * image.height));
+  return 0;
+}
+
+double callGrowRegions(const Arguments& args) {
+  const Packed image = readPacked(args.at(0, "image"));
+  const size_t area = image.width * image.height;
+  const auto [seeds, count] = args.at(1, "seeds").anyArray<int32_t>();
+  args.at(1, "seeds").check(count >= 1 && count <= UINT16_MAX, "must number from 1 to 65535");
+  args.at(1, "seeds").check(allBelow(seeds, count, area), "lie outside the picture");
+  growRegions(image, seeds, count, args.at(2, "pull").number(0, kLargest), args.at(3, "labels").array<int32_t>(area));
+  return 0;
+}
+
+double callSumRegions(const Arguments& args) {
+  const Bands image = readBands(args.at(0, "image"));
+  const Labels labels = readLabels(args.at(1, "regions"), image.width * image.height);
+  sumRegions(image, labels, args.at(2, "sums").array<double>(labels.count * (image.count + 1)));
+  return 0;
+}
+
+double callFindBorders(const Arguments& args) {
+  const Matrix strength = readMatrix(args.at(0, "strength"));
+  const auto [borders, length] = args.at(2, "borders").anyArray<double>();
+  return findBorders(strength, readLabels(args.at(1, "regions"), strength.rows * strength.columns), length / 4, borders);
+}
+
+double callRefineMotion(const Arguments& args) {
+  const Packed now = readPacked(args.at(0, "now"));
+  const Packed before = readPacked(args.at(1, "before"));
+  args.at(1, "before").check(before.width == now.width && before.height == now.height, "and now differ in size");
+  const Labels labels = readLabels(args.at(2, "regions"), now.width * now.height);
+  refineMotion(now, before, labels, readSparse(args.at(3, "neighbours"), labels.count),
+               args.at(4, "motion").array<float>(2 * labels.count));
+  return 0;
+}
+
+}  // namespace
+
+Calls segmentationCalls() {
+  return {
+      {"toLab", guarded<callToLab>},
+      {"packColours", guarded<callPackColours>},
+      {"matchBlocks", guarded<callMatchBlocks>},
+      {"blur", guarded<callBlur>},
+      {"sparseStep", guarded<callSparseStep>},
+      {"contrast", guarded<callContrast>},
+      {"growRegions", guarded<callGrowRegions>},
+      {"sumRegions", guarded<callSumRegions>},
+      {"findBorders", guarded<callFindBorders>},
+      {"refineMotion", guarded<callRefineMotion>},
+  };
+}
+
+}  // namespace framesift
