@@ -1,6 +1,6 @@
 import { kernels } from '../kernels/load.js';
 
-type NumericArray = Float32Array | Uint16Array | Uint8Array;
+type NumericArray = Float32Array | Int32Array | Uint16Array | Uint8Array;
 
 interface ArrayKind<Values> {
   readonly BYTES_PER_ELEMENT: number;
@@ -40,3 +40,5 @@ export const reusedArrays: Workspace = (purpose, Kind, length) => {
   }
   return array.subarray(0, length) as InstanceType<typeof Kind>;
 };
+
+export const workspaceFor = (reuse = false): Workspace => (reuse ? reusedArrays : freshArrays);

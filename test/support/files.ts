@@ -28,7 +28,8 @@ export const encodeImage = ({ width, height, pixels }, format = 'png') =>
     .toBuffer();
 
 export function plainRows(table) {
-  const plain = (cell) => (typeof cell === 'bigint' ? Number(cell) : cell?.toArray ? [...cell.toArray()] : cell);
+  const plain = (cell) =>
+    typeof cell === 'bigint' ? Number(cell) : cell?.toArray ? Array.from(cell.toArray(), Number) : cell;
   return table
     .toArray()
     .map((row) => Object.fromEntries(Object.entries(row.toJSON()).map(([key, cell]) => [key, plain(cell)])));

@@ -57,3 +57,11 @@ export function columnMoments({ values, rows, columns }: Matrix): { mean: Float6
   }
   return { mean, variance };
 }
+
+export function transpose({ values, rows, columns }: Matrix): Matrix {
+  const out = zeros(columns, rows);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) out.values[j * rows + i] = values[i * columns + j];
+  }
+  return out;
+}

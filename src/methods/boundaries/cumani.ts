@@ -1,0 +1,83 @@
+// Multiband contrast (Cumani 1991). With f the vector of bands, E = fx.fx, F = fx.fy and G = fy.fy,
+//
+//   contrast^2 = (E + G + sqrt((E - G)^2 + 4 F^2)) / 2        (Eq. 4)
+//
+// is the steepest change in any direction, so a border between two hues of one lightness is found.
+//
+// The rest is ours. Contrast is averaged over several scales, each times its sigma so that a step
+// counts the same at all. Two bands of local roughness get the same treatment, for borders between
+// textures. And the sum is weighed against the contrast around it, so that a busy texture is not all
+// boundary while a faint edge in a smooth sky still is one.
+import { z } from 'zod';
+import { kernels } from '../../kernels/load.js';
+import { between } from '../options.js';
+import { type Bands, bandsLike, blurInto } from '../picture/bands.js';
+import { defineMethod, type Method } from '../slot.js';
+import { reusedArrays, type Workspace } from '../workspace.js';
+import type { Boundaries, BoundaryDetector } from './boundaries.js';
+
+const TEXTURE_SIGMA = 3;
+/** Makes a unit of roughness about as visible as a unit of colour. */
+const TEXTURE_GAIN = 8;
+const SURROUND_SIGMA = 8;
+/** The contrast that gives a strength of one half where all around is flat. */
+const HALF_STRENGTH = 2;
+
+/** The result is valid until the next call. */
+export function contrastOf(image: Bands): Float32Array {
+  const out = reusedArrays('contrast', Float32Array, image.width * image.height);
+  kernels().contrast(image, out);
+  return out;
+}
+
+/** The local mean of the root of lightness's steps, across and down. The root keeps one edge from passing for a texture. */
+function roughness(image: Bands, workspace: Workspace): Bands {
+  const { values: light, width, height } = image;
+  const area = width * height;
+  const steps = bandsLike(image, 2, reusedArrays, 'steps');
+  for (let y = 0; y < height; y++) {
+    const down = y + 1 < height ? width : -Math.min(y, 1) * width;
+    for (let x = 0, i = y * width; x < width; x++, i++) {
+      steps.values[i] =
+        TEXTURE_GAIN * Math.sqrt(Math.abs(light[x + 1 < width ? i + 1 : i - Math.min(x, 1)] - light[i]));
+      steps.values[area + i] = TEXTURE_GAIN * Math.sqrt(Math.abs(light[i + down] - light[i]));
+    }
+  }
+  return blurInto(bandsLike(image, 2, workspace, 'texture'), steps, TEXTURE_SIGMA);
+}
+
+function addScaled(sum: Float32Array, values: Float32Array, factor: number): void {
+  for (let i = 0; i < sum.length; i++) sum[i] += factor * values[i];
+}
+
+export const cumani: Method<BoundaryDetector> = defineMethod({
+  name: 'cumani',
+  summary: "Cumani's multiband contrast of colour and texture, over several scales",
+  options: {
+    scales: z
+      .array(between(0.3, 32), 'expected a list of numbers')
+      .min(1)
+      .default([1, 2.5])
+      .describe('Sigmas of the blurs, in working pixels.'),
+    texture: between(0, 100).default(0.5).describe('The weight of a change in texture, beside one in colour.'),
+    surround: between(0, 100).default(1).describe('How much the contrast all around weakens a boundary.'),
+  },
+  create:
+    ({ scales, texture: textureWeight, surround }): BoundaryDetector =>
+    (image, workspace): Boundaries => {
+      const sum = bandsLike(image, 1, workspace, 'strength');
+      const strength = sum.values.fill(0);
+      for (const sigma of scales) {
+        const blurred = blurInto(bandsLike(image, image.count, reusedArrays, 'blurred'), image, sigma);
+        addScaled(strength, contrastOf(blurred), sigma / scales.length);
+      }
+      const texture = roughness(image, workspace);
+      addScaled(strength, contrastOf(texture), textureWeight * TEXTURE_SIGMA);
+      const around = blurInto(bandsLike(image, 1, reusedArrays, 'blurred'), sum, SURROUND_SIGMA).values;
+      for (let i = 0; i < strength.length; i++) {
+        const ratio = strength[i] / (HALF_STRENGTH + surround * around[i]);
+        strength[i] = (ratio * ratio) / (1 + ratio * ratio);
+      }
+      return { strength, texture };
+    },
+});

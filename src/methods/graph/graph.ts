@@ -1,0 +1,62 @@
+import type { Edges } from './edges.js';
+
+/**
+ * The one sparse graph: undirected, with each edge in the rows of both its ends. Loops are not
+ * stored. They matter only through the degrees, so a node's loop is its degree less its edges.
+ */
+export interface Graph {
+  readonly size: number;
+  /** Node i has the entries from `starts[i]` to `starts[i + 1]`. */
+  readonly starts: Int32Array;
+  readonly targets: Int32Array;
+  readonly weights: Float64Array;
+  readonly degrees: Float64Array;
+}
+
+/** An edge from a node to itself adds to its degree once. No other edge may repeat. */
+export function graphOf(size: number, { from, to, weights: given }: Edges): Graph {
+  const starts = new Int32Array(size + 1);
+  for (let e = 0; e < from.length; e++) {
+    if (from[e] === to[e]) continue;
+    starts[from[e] + 1]++;
+    starts[to[e] + 1]++;
+  }
+  for (let i = 0; i < size; i++) starts[i + 1] += starts[i];
+  const filled = starts.slice();
+  const targets = new Int32Array(starts[size]);
+  const weights = new Float64Array(starts[size]);
+  const degrees = new Float64Array(size);
+  for (let e = 0; e < from.length; e++) {
+    degrees[from[e]] += given[e];
+    if (from[e] === to[e]) continue;
+    degrees[to[e]] += given[e];
+    targets[filled[from[e]]] = to[e];
+    weights[filled[from[e]]++] = given[e];
+    targets[filled[to[e]]] = from[e];
+    weights[filled[to[e]]++] = given[e];
+  }
+  return { size, starts, targets, weights, degrees };
+}
+
+/** The edges between different nodes. */
+export function edgesOf({ size, starts, targets, weights }: Graph): { [Key in keyof Edges]: number[] } {
+  const edges = { from: [] as number[], to: [] as number[], weights: [] as number[] };
+  for (let node = 0; node < size; node++) {
+    for (let i = starts[node]; i < starts[node + 1]; i++) {
+      if (targets[i] > node) continue;
+      edges.from.push(node);
+      edges.to.push(targets[i]);
+      edges.weights.push(weights[i]);
+    }
+  }
+  return edges;
+}
+
+/** Each node's degree without its loop. */
+export function outerDegrees({ size, starts, weights }: Graph): Float64Array {
+  const outer = new Float64Array(size);
+  for (let node = 0; node < size; node++) {
+    for (let i = starts[node]; i < starts[node + 1]; i++) outer[node] += weights[i];
+  }
+  return outer;
+}

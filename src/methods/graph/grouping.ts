@@ -1,0 +1,58 @@
+import type { Labels } from '../../kernels/types.js';
+
+export type Grouping = Labels;
+
+export function separate(count: number): Int32Array {
+  const labels = new Int32Array(count);
+  for (let i = 0; i < count; i++) labels[i] = i;
+  return labels;
+}
+
+/** Renumbers labels below `limit` from 0, in order of first appearance. Negative ones stay as they are. */
+export function compact(labels: Int32Array, limit: number): Grouping {
+  const numbers = new Int32Array(limit).fill(-1);
+  const out = new Int32Array(labels.length);
+  let count = 0;
+  for (let i = 0; i < labels.length; i++) {
+    if (labels[i] >= 0 && numbers[labels[i]] < 0) numbers[labels[i]] = count++;
+    out[i] = labels[i] < 0 ? labels[i] : numbers[labels[i]];
+  }
+  return { labels: out, count };
+}
+
+/** table[index], for each of `indices`. */
+export function lookUp(indices: Int32Array, table: Int32Array): Int32Array {
+  const out = new Int32Array(indices.length);
+  for (let i = 0; i < indices.length; i++) out[i] = table[indices[i]];
+  return out;
+}
+
+/** Each group's items, in order. */
+export function membersOf({ labels, count }: Grouping): number[][] {
+  const members = Array.from({ length: count }, (): number[] => []);
+  for (let i = 0; i < labels.length; i++) if (labels[i] >= 0) members[labels[i]].push(i);
+  return members;
+}
+
+/** The sum of `values` over each group. */
+export function totalsOf({ labels, count }: Grouping, values: ArrayLike<number>): Float64Array {
+  const totals = new Float64Array(count);
+  for (let i = 0; i < labels.length; i++) if (labels[i] >= 0) totals[labels[i]] += values[i];
+  return totals;
+}
+
+/** Union-find: `parents` starts as `separate(count)`, and `parents[rootOf(a)] = rootOf(b)` joins two sets. */
+export function rootOf(parents: Int32Array, item: number): number {
+  let at = item;
+  while (parents[at] !== at) {
+    parents[at] = parents[parents[at]];
+    at = parents[at];
+  }
+  return at;
+}
+
+export function setsOf(parents: Int32Array): Grouping {
+  const roots = new Int32Array(parents.length);
+  for (let i = 0; i < roots.length; i++) roots[i] = rootOf(parents, i);
+  return compact(roots, roots.length);
+}

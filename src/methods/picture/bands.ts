@@ -1,0 +1,52 @@
+import { kernels } from '../../kernels/load.js';
+import type { Bands, Matrix, Packed } from '../../kernels/types.js';
+import { asRow } from '../maths/matrix.js';
+import { reusedArrays, type Workspace } from '../workspace.js';
+import type { Picture } from './frame.js';
+import { resizeInto } from './resize.js';
+
+export type { Bands };
+
+export function bandOf({ values, width, height }: Bands, band: number): Matrix {
+  return { values: values.subarray(band * width * height, (band + 1) * width * height), rows: height, columns: width };
+}
+
+export function bandsLike(
+  { width, height }: Pick<Bands, 'width' | 'height'>,
+  count: number,
+  workspace: Workspace,
+  purpose: string,
+): Bands {
+  return { values: workspace(purpose, Float32Array, width * height * count), width, height, count };
+}
+
+/** Fills `out` with a Gaussian blur of `image`. */
+export function blurInto(out: Bands, image: Bands, sigma: number): Bands {
+  const bell = new Float32Array(Math.ceil(3 * sigma) + 1).map((_, t) => (t ? Math.exp(-0.5 * (t / sigma) ** 2) : 1));
+  const total = 2 * bell.reduce((sum, weight) => sum + weight) - 1;
+  const weights = asRow(bell.map((weight) => weight / total));
+  for (let band = 0; band < image.count; band++) kernels().blur(bandOf(image, band), weights, bandOf(out, band).values);
+  return out;
+}
+
+/** The picture at another size, as luma and two colour differences. Valid until the next call. */
+export function componentsOf(picture: Picture, size: Pick<Bands, 'width' | 'height'>): Bands {
+  const image = bandsLike(size, 3, reusedArrays, 'components');
+  for (const [band, component] of (['luma', 'blue', 'red'] as const).entries())
+    resizeInto(bandOf(image, band), picture, component);
+  return image;
+}
+
+/** CIELAB under D65, in which equal distances look about equally large. Lightness runs from 0 to 100. */
+export function labOf(components: Bands, workspace: Workspace): Bands {
+  const lab = bandsLike(components, 3, workspace, 'lab');
+  kernels().toLab(components, lab.values);
+  return lab;
+}
+
+/** CIELAB as bytes, for the kernels that visit pixels out of order: a frame then fits in the cache. */
+export function packColours(image: Bands): Packed {
+  const colours = new Int32Array(image.width * image.height);
+  kernels().packColours(image, colours);
+  return { colours, width: image.width, height: image.height };
+}
