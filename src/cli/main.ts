@@ -12,11 +12,11 @@ function positive(text: string): number {
   return value;
 }
 
-function threadCount(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > 1024) {
-    throw new InvalidArgumentError('Expected a whole number from 1 to 1024.');
-  }
-  return Number(text);
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${least} to ${most}.`);
+  };
 }
 
 const option = {
@@ -25,7 +25,7 @@ const option = {
       .argParser((setting: string, earlier: string[]) => [...earlier, setting])
       .default([], 'none'),
   threads: (): Option =>
-    new Option('--threads <n>', 'cores to use').argParser(threadCount).default(availableParallelism(), 'all'),
+    new Option('--threads <n>', 'cores to use').argParser(wholeNumber(1, 1024)).default(availableParallelism(), 'all'),
   brokers: (): Option => new Option('--brokers <hosts>', 'Kafka brokers, as host:port,host:port'),
   untilIdle: (): Option =>
     new Option('--until-idle <seconds>', 'stop once no message has come for so long').argParser(positive),
@@ -46,14 +46,14 @@ function lazily(load: () => Promise<Handler>): (...words: unknown[]) => Promise<
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 const program = new Command('framesift')
-  .description('Indexes video from files or Kafka, on plain CPUs, into Apache Arrow tables.')
+  .description('Indexes and segments video from files or Kafka, on plain CPUs, into Apache Arrow tables.')
   .version(version)
   .exitOverride();
 
 program
   .command('run')
   .description('run a pipeline on files, or on a Kafka topic')
-  .argument('<pipeline>', '"index", or a YAML config')
+  .argument('<pipeline>', '"index", "segment", or a YAML config')
   .argument('[inputs...]', 'videos, images, folders, CSV manifests or URLs')
   .option('--out <dir>', 'write Arrow files here')
   .option('--model <file>', 'a model made by "framesift train" (default: 15 kinds of scene)')
@@ -88,6 +88,18 @@ program
   .addOption(option.untilIdle())
   .addOption(option.set())
   .action(lazily(async () => (await import('./collect.js')).collect));
+
+program
+  .command('render')
+  .description('draw the regions of a segment run over its input')
+  .argument('<dir>', "the run's --out")
+  .argument('<input>', 'the video or image that was segmented')
+  .requiredOption('--to <file>', 'a video such as out.mp4, or a .png or .jpg of one frame')
+  .option('--frame <n>', 'the frame to draw in an image (default: the first)', wholeNumber(0, Number.MAX_SAFE_INTEGER))
+  .option('--stream <name>', "the stream's name in the results, if that is not the input's")
+  .addOption(option.sequence())
+  .addOption(option.fps())
+  .action(lazily(async () => (await import('./render.js')).render));
 
 program
   .command('train')

@@ -3,13 +3,13 @@ import type { Descriptors } from '../methods/descriptors.js';
 import { featureSlot } from '../methods/features/slot.js';
 import { checkPicture, type Frame } from '../methods/picture/frame.js';
 import { type Choice, choose } from '../methods/slot.js';
-import { freshArrays, reusedArrays } from '../methods/workspace.js';
+import { workspaceFor } from '../methods/workspace.js';
 import { isShotEnd, type ShotEnd } from './shot.js';
 
 export interface DescribeOptions {
   /**
-   * Writes every frame's descriptors to the same array, which is much faster. They are then valid
-   * only until this thread describes another frame, so nothing downstream may keep or delay them.
+   * Writes every frame's result to the same arrays, which is much faster. They are then valid
+   * only until this thread does the same to another frame, so nothing downstream may keep or delay them.
    */
   readonly reuseArrays?: boolean;
 }
@@ -27,12 +27,12 @@ export interface DescribeOptions {
  */
 export function describe(
   features: Partial<Choice> = {},
-  { reuseArrays = false }: DescribeOptions = {},
+  { reuseArrays }: DescribeOptions = {},
 ): OperatorFunction<Frame | ShotEnd, Descriptors | ShotEnd> {
   const method = choose(featureSlot, features);
   return map((item) => {
     if (isShotEnd(item)) return item;
     checkPicture(item);
-    return method.describe(item, reuseArrays ? reusedArrays : freshArrays);
+    return method.describe(item, workspaceFor(reuseArrays));
   });
 }

@@ -19,6 +19,8 @@ export interface Plan {
   /** Goes into every table's schema. */
   readonly metadata: Readonly<Record<string, string>>;
   readonly warnings: readonly string[];
+  /** Whether each frame leaves megabytes of garbage besides itself. */
+  readonly allocatesMuch?: boolean;
 }
 
 /** Keeps count of a run's results, for its closing summary. */

@@ -2,6 +2,7 @@
 
 interface CellTypes {
   string: string;
+  boolean: boolean;
   int32: number;
   int64: number;
   float32: number;
@@ -12,6 +13,11 @@ interface CellTypes {
   floats: Float32Array;
   /** A list of float32 whose length is the same in every row of a run. */
   vector: Float32Array;
+  /** The same, but a run may leave it out of every row, and the column is then not written. */
+  optionalVector: Float32Array | undefined;
+  int32s: Int32Array;
+  /** Whole numbers, stored as a list of int64. */
+  int64s: Float64Array;
 }
 
 export type ColumnType = keyof CellTypes;

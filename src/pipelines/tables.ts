@@ -18,8 +18,52 @@ export const codesTable = declareTable('codes', 1, {
 
 export const conceptsTable = declareTable('concepts', 1, { start_frame: 'int64', concept: 'string', score: 'float32' });
 
+export const masksTable = declareTable('masks', 1, {
+  frame: 'int64',
+  time: 'float64',
+  y0: 'int32',
+  width: 'int32',
+  height: 'int32',
+  run_ids: 'int64s',
+  run_lengths: 'int32s',
+});
+
+export const regionsTable = declareTable('regions', 1, {
+  frame: 'int64',
+  time: 'float64',
+  region: 'int64',
+  area: 'int64',
+  x0: 'int32',
+  y0: 'int32',
+  x1: 'int32',
+  y1: 'int32',
+  mean: 'floats',
+  vector: 'optionalVector',
+});
+
+export const mergesTable = declareTable('merges', 1, {
+  frame: 'int64',
+  region: 'int64',
+  into: 'int64',
+  cost: 'float64',
+  hierarchy: 'boolean',
+});
+
+export const edgesTable = declareTable('edges', 1, {
+  frame: 'int64',
+  time: 'float64',
+  x0: 'float32',
+  y0: 'float32',
+  x1: 'float32',
+  y1: 'float32',
+  contrast: 'float32',
+  maximum: 'boolean',
+});
+
 export const errorsTable = declareTable('errors', 1, { source: 'string', reason: 'string' });
 
 export const TABLES: ReadonlyMap<string, Table> = new Map(
-  [shotsTable, codesTable, conceptsTable, errorsTable].map((table) => [table.name, table as Table]),
+  [shotsTable, codesTable, conceptsTable, masksTable, regionsTable, mergesTable, edgesTable, errorsTable].map(
+    (table) => [table.name, table as Table],
+  ),
 );

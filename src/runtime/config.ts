@@ -77,5 +77,7 @@ export async function loadIndexConfig(
   settings: readonly string[],
 ): Promise<RuntimeConfig & IndexConfig> {
   const { config } = check(layered(file === undefined ? {} : await readLayer(file), parseSettings(settings)));
+  if (config.pipeline !== 'index')
+    throw new UsageError(`models belong to the index pipeline, and this config is for ${config.pipeline}`);
   return config as RuntimeConfig & IndexConfig;
 }

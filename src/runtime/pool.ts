@@ -10,6 +10,12 @@ import { activeVariant } from '../kernels/load.js';
 import type { Job, JobKind, OutputOf } from './jobs.js';
 import type { Notice, Order, StreamEvent, StreamOrder, WorkerSetup } from './protocol.js';
 
+// V8 counts dead frames against a limit that is a multiple of our small heap. By default that means a
+// full collection every dozen frames; with more room, cheap scavenges free them first. A pipeline that
+// makes much other garbage would fill all that room, and so gets less.
+const ROOMY_HEAP = { growthPercent: 400, youngMegabytes: 48 };
+const TIGHT_HEAP = { growthPercent: 200, youngMegabytes: 12 };
+
 export interface PoolOptions {
   readonly threads: number;
   readonly maxBytes: number;
@@ -49,9 +55,9 @@ export async function startPool<Kind extends JobKind>(
   activeVariant();
   // sharp's libraries must be held by the main thread, or the first worker to end unloads them.
   await loadSharp();
-  // V8 counts dead frames against a limit that is a multiple of our small heap. By default that means
-  // a full collection every dozen frames; with more room, cheap scavenges free them first.
-  setFlagsFromString('--heap-growing-percent=400');
+  const heap = 'allocatesMuch' in job.plan && job.plan.allocatesMuch ? TIGHT_HEAP : ROOMY_HEAP;
+  setFlagsFromString(`--heap-growing-percent=${heap.growthPercent}`);
+  const resourceLimits = { maxYoungGenerationSizeMb: heap.youngMegabytes };
   const setup: WorkerSetup = { job: job as Job, maxBytes, threads: new Int32Array(new SharedArrayBuffer(4)) };
   const seats: Seat[] = [];
   const seatOf = new Map<number, Seat>();
@@ -85,7 +91,7 @@ export async function startPool<Kind extends JobKind>(
 
   function addSeat(): Seat {
     const seat: Seat = {
-      worker: new Worker(new URL('./worker.js', import.meta.url), { workerData: setup }),
+      worker: new Worker(new URL('./worker.js', import.meta.url), { workerData: setup, resourceLimits }),
       streams: 0,
     };
     seat.worker.on('message', (notice: Notice) => {

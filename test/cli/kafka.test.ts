@@ -112,6 +112,18 @@ describe.skipIf(missing)('on Kafka', () => {
     expect(readRows(at('same'), 'shots')).toHaveLength(5);
   });
 
+  it('segment gives the rows that files give', async () => {
+    makeSampleVideo(at('c.avi'), 7, '160x120');
+    await succeed('run', 'segment', at('c.avi'), '--out', at('from-file'));
+    await succeed('publish', at('c.avi'), ...on, '--topic', 'parts', '--format', 'raw');
+    await succeed('run', 'segment', ...on, '--topic', 'parts', '--out-prefix', 'parts', ...IDLE);
+    expect((await collect('parts')).stdout).toMatch(/masks +21 rows/);
+    for (const table of ['masks', 'regions']) {
+      expect(timeless(readRows(at('parts'), table))).toEqual(timeless(readRows(at('from-file'), table)));
+    }
+    expect(await (await committed('parts'))()).toBe(21);
+  });
+
   it('a video published twice as JPEGs is two epochs, and can go straight to files', async () => {
     makeSampleVideo(at('b.avi'), 8, '160x120');
     for (let i = 0; i < 2; i++) await succeed('publish', at('b.avi'), ...on, '--topic', 'twice');

@@ -55,22 +55,29 @@ it('gives the same rows whatever the threads, buffers and file sizes', async () 
   expect(readdirSync(`${many.out}/shots`)).toHaveLength(7);
 });
 
-it('runs every method by the words that `methods` gives, and each gives its own codes', async () => {
-  const methods = JSON.parse((await succeed('methods', '--json')).stdout);
-  expect(methods.map(({ method }) => method)).toEqual(
-    expect.arrayContaining(['exact', 'ntn', 'ntn-spatial', 'ntn-logmax', 'fisher', 'supervector']),
-  );
-  const codes = new Set();
-  for (const words of [
-    methods.filter((method) => method.default),
-    ...methods.filter((method) => !method.default).map((method) => [method]),
-  ]) {
-    const { status, rows } = await run([image, ...set(...words.flatMap((method) => method.set))]);
-    expect(status).toBe(0);
-    expect(codes.has(String(rows('codes')[0].values))).toBe(false);
-    codes.add(String(rows('codes')[0].values));
-  }
-});
+it.each([
+  ['index', 'codes', ['exact', 'ntn', 'ntn-spatial', 'ntn-logmax', 'fisher', 'supervector']],
+  ['segment', 'masks', ['cumani', 'graph-reduction', 'global-contours', 'spectral', 'tree']],
+])(
+  'runs every method of %s by the words that `methods` gives, and each gives its own %s',
+  async (pipeline, table, names) => {
+    const methods = JSON.parse((await succeed('methods', '--json')).stdout).filter(
+      (method) => method.pipeline === pipeline,
+    );
+    expect(methods.map(({ method }) => method)).toEqual(expect.arrayContaining(names));
+    const choices = [
+      methods.filter((method) => method.default),
+      ...methods.filter((method) => !method.default).map((method) => [method]),
+    ];
+    const results = new Set();
+    for (const chosen of choices) {
+      const out = at(`out-${runs++}`);
+      await succeed('run', pipeline, image, '--out', out, ...set(...chosen.flatMap((method) => method.set)));
+      results.add(JSON.stringify(readRows(out, table)));
+    }
+    expect(results.size).toBe(choices.length);
+  },
+);
 
 it('gives nearly the same vector on every variant of the kernels', async () => {
   const vectors = [];

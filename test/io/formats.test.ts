@@ -57,6 +57,7 @@ describe.each([...TABLES.values()])('table $name', (table) => {
       ...row,
       vector: Float32Array.from(row.vector ?? []),
       values: Float32Array.from(row.values ?? []),
+      mean: Float32Array.from(row.mean ?? []),
       timestamp: row.timestamp ?? undefined,
     }));
     const now = tableFromIPC(encodeRows(table, rows, {}, 'file'));

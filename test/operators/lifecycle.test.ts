@@ -19,6 +19,13 @@ const assigned = await through(projected, api.assign(mixture));
 const summed = await through(assigned, api.accumulate());
 const encoded = await through(marked, api.eachChannel(model.channels, branch));
 
+const scenes = await through(marked, api.toLab({ maxPixels: 1500 }));
+const bounded = await through(scenes, api.findBoundaries());
+const divided = await through(bounded, api.findSuperpixels({ spacing: 4 }));
+const linked = await through(divided, api.estimateMotion(), api.linkFrames());
+const segmented = await through(linked, api.clusterFrames());
+const SMALL = { superpixels: { spacing: 4 }, segmenter: { nodes: 50, delay: 2 } };
+
 /** Each operator's input, and how to make it. Those that take a checkpoint are stateful. */
 const OPERATORS = {
   markShots: [frames, (checkpoint) => api.markShots({ maxFrames: 8 }, checkpoint)],
@@ -33,6 +40,16 @@ const OPERATORS = {
   eachChannel: [marked, () => api.eachChannel(model.channels, branch)],
   scoreConcepts: [encoded, () => api.scoreConcepts(model)],
   embedShots: [encoded, () => api.embedShots(model)],
+  toLab: [marked, () => api.toLab()],
+  findBoundaries: [scenes, () => api.findBoundaries()],
+  findEdges: [scenes, () => api.findEdges()],
+  findSuperpixels: [bounded, () => api.findSuperpixels()],
+  estimateMotion: [divided, (checkpoint) => api.estimateMotion(checkpoint)],
+  linkFrames: [divided, (checkpoint) => api.linkFrames({}, checkpoint)],
+  clusterFrames: [linked, (checkpoint) => api.clusterFrames(SMALL.segmenter, {}, checkpoint)],
+  segmentFrames: [bounded, (checkpoint) => api.segmentFrames(SMALL, checkpoint)],
+  describeRegions: [segmented, () => api.describeRegions(model)],
+  segmentVideo: [frames, (checkpoint) => api.segmentVideo({ ...SMALL, resize: { maxPixels: 1500 } }, checkpoint)],
   indexVideo: [frames, (checkpoint) => api.indexVideo(model, { sample: { every: 2 } }, checkpoint)],
 };
 

@@ -2,6 +2,7 @@
 // dictionaries, which some readers refuse.
 import {
   Table as ArrowTable,
+  Bool,
   type Data,
   Field,
   FixedSizeList,
@@ -36,9 +37,33 @@ function floatsOf(lists: readonly Float32Array[]): Data<Float32> {
   return makeData({ type: new Float32(), length: data.length, data });
 }
 
+function bitsOf(flags: readonly boolean[]): Uint8Array {
+  const bits = new Uint8Array(Math.ceil(flags.length / 8));
+  for (const [i, flag] of flags.entries()) if (flag) bits[i >> 3] |= 1 << (i & 7);
+  return bits;
+}
+
+function wholeLists(type: 'int32s' | 'int64s', lists: readonly (Int32Array | Float64Array)[]): Data {
+  const valueOffsets = offsetsOf(lists);
+  const length = valueOffsets[lists.length];
+  const words = new Int32Array(type === 'int32s' ? length : 2 * length);
+  for (const [i, list] of lists.entries()) {
+    if (type === 'int32s') words.set(list, valueOffsets[i]);
+    // An int64 as its two halves, since making a BigInt for each of so many is slow.
+    for (let j = 0; j < list.length && type === 'int64s'; j++) {
+      words[2 * (valueOffsets[i] + j)] = list[j];
+      words[2 * (valueOffsets[i] + j) + 1] = Math.floor(list[j] / 2 ** 32);
+    }
+  }
+  const child =
+    type === 'int32s'
+      ? makeData({ type: new Int32(), length, data: words })
+      : makeData({ type: new Int64(), length, data: new BigInt64Array(words.buffer) });
+  return makeData({ type: new List(new Field('item', child.type, true)), length: lists.length, valueOffsets, child });
+}
+
 function timestampColumn(cells: readonly (number | undefined)[]): Data {
-  const nullBitmap = new Uint8Array(Math.ceil(cells.length / 8));
-  for (const [i, cell] of cells.entries()) if (cell !== undefined) nullBitmap[i >> 3] |= 1 << (i & 7);
+  const nullBitmap = bitsOf(cells.map((cell) => cell !== undefined));
   return makeData({
     type: new TimestampMillisecond('UTC'),
     length: cells.length,
@@ -57,6 +82,11 @@ function columnOf(type: ColumnType, cells: readonly Cell[]): Data {
       const texts = cells.map((cell) => Buffer.from(cell as string));
       return makeData({ type: new Utf8(), length, valueOffsets: offsetsOf(texts), data: Buffer.concat(texts) });
     }
+    case 'boolean':
+      return makeData({ type: new Bool(), length, data: bitsOf(cells as readonly boolean[]) });
+    case 'int32s':
+    case 'int64s':
+      return wholeLists(type, cells as readonly Int32Array[]);
     case 'int32':
       return makeData({ type: new Int32(), length, data: Int32Array.from(numbers) });
     case 'int64':
@@ -70,6 +100,7 @@ function columnOf(type: ColumnType, cells: readonly Cell[]): Data {
     case 'floats':
       return makeData({ type: new List(ITEM), length, valueOffsets: offsetsOf(lists), child: floatsOf(lists) });
     case 'vector':
+    case 'optionalVector':
       return makeData({ type: new FixedSizeList(lists[0].length, ITEM), length, child: floatsOf(lists) });
   }
 }
@@ -81,7 +112,7 @@ export function encodeRows(
   metadata: Metadata,
   format: 'file' | 'stream',
 ): Uint8Array {
-  const columns = Object.entries(table.columns);
+  const columns = Object.entries(table.columns).filter(([name, type]) => type !== 'optionalVector' || rows[0][name]);
   const children = columns.map(([name, type]) =>
     columnOf(
       type,

@@ -42,6 +42,11 @@ function toResult(shot: IndexedShot, withCodes: boolean): Result {
   return { rows, settled: shot.endFrame };
 }
 
+export function modelMetadata({ fingerprint, channels, embed }: Model): Plan['metadata'] {
+  const settings = { channels: Object.fromEntries(channels.map((channel) => [channel.name, channel.settings])), embed };
+  return { model: fingerprint, settings: JSON.stringify(settings) };
+}
+
 function findings(): Findings {
   const wins = new Map<string, number>();
   return {
@@ -66,10 +71,9 @@ export const indexPipeline: Pipeline<IndexConfig, IndexPlan> = {
     [shotsTable, ...(model.concepts ? [conceptsTable] : []), ...(codes ? [codesTable] : [])] as Table[],
   plan(config, trained): IndexPlan {
     const { model, warnings } = adaptModel(trained, config);
-    const channels = Object.fromEntries(model.channels.map(({ name, settings }) => [name, settings]));
     return {
       pipeline: 'index',
-      metadata: { model: model.fingerprint, settings: JSON.stringify({ channels, embed: model.embed }) },
+      metadata: modelMetadata(model),
       warnings,
       model,
       options: { shots: config.shots, sample: config.sample, assign: config.assign },

@@ -1,0 +1,100 @@
+import { map, pipe } from 'rxjs';
+import { z } from 'zod';
+import { affinityOptions } from '../../methods/affinity/links.js';
+import { boundarySlot } from '../../methods/boundaries/slot.js';
+import { section } from '../../methods/options.js';
+import { partitionSlot } from '../../methods/partition/slot.js';
+import { encodeRuns } from '../../methods/regions/runs.js';
+import { segmenterSlot } from '../../methods/segmenter/slot.js';
+import { choiceSchema } from '../../methods/slot.js';
+import type { DescribedFrame } from '../../operators/describe-regions.js';
+import { edgeOptions } from '../../operators/find-edges.js';
+import { superpixelOptions } from '../../operators/find-superpixels.js';
+import { shotOptions } from '../../operators/mark-shots.js';
+import { resizeOptions } from '../../operators/to-lab.js';
+import { modelMetadata } from '../index/pipeline.js';
+import type { Findings, Pipeline, Plan, Result } from '../pipeline.js';
+import type { Table } from '../table.js';
+import { edgesTable, masksTable, mergesTable, regionsTable } from '../tables.js';
+import { type SegmentOptions, segmentVideo } from './segment-video.js';
+
+/** A row of `masks` then fits in a Kafka message, even with the rest of an image row after it. */
+const MOST_RUNS = 16_000;
+
+const { maxFrames: _unused, ...cutOptions } = shotOptions.shape;
+const flag = z.boolean('expected true or false').default(false);
+
+const segmentOptions = {
+  shots: section(cutOptions).prefault({}),
+  resize: resizeOptions.prefault({}),
+  boundaries: choiceSchema(boundarySlot),
+  superpixels: superpixelOptions.prefault({}),
+  affinity: affinityOptions.prefault({}),
+  partition: choiceSchema(partitionSlot),
+  segmenter: choiceSchema(segmenterSlot),
+  edges: edgeOptions.prefault({}),
+  output: section({
+    vectors: flag.describe('Whether each row of `regions` gets a `vector`, made with the model.'),
+    edges: flag.describe('Whether to write the `edges` table.'),
+  }).prefault({}),
+};
+
+type SegmentConfig = z.output<z.ZodObject<typeof segmentOptions>>;
+
+interface SegmentPlan extends Plan {
+  readonly options: SegmentOptions;
+}
+
+function toResult({ frame, labels, ids, width, regions, hierarchy = [], edges = [] }: DescribedFrame): Result {
+  const key = { frame: frame.index, time: frame.time, timestamp: frame.timestamp };
+  const strips = encodeRuns(labels, width, MOST_RUNS).map((strip) => ({
+    ...key,
+    y0: strip.top,
+    width,
+    height: strip.height,
+    run_ids: new Float64Array(strip.labels.map((label) => ids[label])),
+    run_lengths: new Int32Array(strip.lengths),
+  }));
+  const rows = [
+    masksTable.of(strips),
+    regionsTable.of(regions.map(({ id, vector, ...region }) => ({ ...key, region: id, ...region, vector }))),
+    mergesTable.of(hierarchy.map((joining) => ({ ...key, ...joining, hierarchy: true }))),
+    edgesTable.of(edges.map((edgel) => ({ ...key, ...edgel }))),
+  ];
+  return { rows, settled: frame.index + 1 };
+}
+
+function findings(): Findings {
+  let frames = 0;
+  let regions = 0;
+  return {
+    add(rows): void {
+      const found = regionsTable.in(rows).length;
+      frames += Math.sign(found);
+      regions += found;
+    },
+    lines: () =>
+      frames > 0
+        ? [`Regions in a frame: ${Math.round(regions / frames)} on average. "framesift render" draws them.`]
+        : [],
+  };
+}
+
+export const segmentPipeline: Pipeline<SegmentConfig, SegmentPlan> = {
+  name: 'segment',
+  options: segmentOptions,
+  slots: [boundarySlot, segmenterSlot, partitionSlot],
+  tables: ({ options }) => [masksTable, regionsTable, mergesTable, ...(options.edges ? [edgesTable] : [])] as Table[],
+  plan({ shots, resize, boundaries, superpixels, affinity, partition, segmenter, edges, output }, model): SegmentPlan {
+    const extras = { edges: output.edges ? edges : undefined, model: output.vectors ? model : undefined };
+    return {
+      pipeline: 'segment',
+      metadata: modelMetadata(model),
+      warnings: [],
+      allocatesMuch: true,
+      options: { shots, resize, boundaries, superpixels, affinity, partition, segmenter, ...extras },
+    };
+  },
+  operator: ({ options }, checkpoint) => pipe(segmentVideo(options, checkpoint), map(toResult)),
+  findings,
+};
