@@ -2,9 +2,11 @@
 // a few minutes, and CI runs it.
 import { type Broker, startBroker } from '../scripts/kafka/broker.js';
 import { sceneAccuracy } from './checks/accuracy.js';
+import { endurance } from './checks/endurance.js';
 import { ntnFidelity } from './checks/fidelity.js';
 import { kafkaRoundTrip } from './checks/kafka.js';
 import { memory } from './checks/memory.js';
+import { reduction, stills, tracks } from './checks/segmentation.js';
 import { shotBoundaries } from './checks/shots.js';
 import { againstVlfeat } from './checks/vlfeat.js';
 import { type Figure, report } from './figure.js';
@@ -27,6 +29,10 @@ const CHECKS: Readonly<Record<string, () => Figures>> = {
   vlfeat: againstVlfeat,
   fidelity: () => ntnFidelity(full),
   accuracy: () => sceneAccuracy(full),
+  tracks: () => tracks(full),
+  stills,
+  reduction: () => (full ? reduction() : []),
+  endurance: () => (full ? endurance() : []),
   kafka: () => withBroker(({ address }) => kafkaRoundTrip(address)),
   memory: () => withBroker((broker) => memory(broker, full)),
 };

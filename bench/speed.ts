@@ -1,4 +1,4 @@
-// `npm run bench`: our speed beside VLFeat's and NumPy's, in one run on one core. Linux only.
+// `npm run bench [-- PIPELINE...]`: our speed beside the peers', in one run on one core. Linux only.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -11,8 +11,8 @@ import { assignTo } from '../src/methods/mixture/assign.js';
 import { addToSums, emptySums } from '../src/methods/mixture/statistics.js';
 import { choose } from '../src/methods/slot.js';
 import { reusedArrays } from '../src/methods/workspace.js';
-import { MAIN, readRows, settings } from './command.js';
-import { BENCH_CONFIG, dataPath, scratchPath } from './data.js';
+import { framesift, MAIN, readRows, settings } from './command.js';
+import { BENCH_CONFIG, dataPath, scratchPath, videosIn } from './data.js';
 import { atLeast, type Figure, report } from './figure.js';
 import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, projectedFrames } from './peers.js';
 
@@ -121,11 +121,56 @@ async function* assignmentAlone(channel: Channel, model: readonly string[]): Asy
   }
 }
 
-async function* figures(): AsyncGenerator<Figure> {
-  const [channel] = (await loadModel()).channels;
-  const model = modelWords(channel);
-  yield* wholeProcess(model);
-  yield* assignmentAlone(channel, model);
+/** The eight DAVIS videos end to end, at the working size. SLIC gets frames that are already decoded. */
+function* segmenting(): Generator<Figure> {
+  const video = scratchPath('davis.avi');
+  const ffmpeg = (...words: string[]): Buffer =>
+    execFileSync(findFfmpeg().path, ['-v', 'error', ...words], { maxBuffer: 2 ** 28 });
+  const inputs = videosIn('davis2016');
+  ffmpeg(
+    ...inputs.flatMap((path) => ['-i', path]),
+    '-filter_complex',
+    `concat=n=${inputs.length},scale=427:240`,
+    '-q:v',
+    '2',
+    video,
+  );
+  const input = ffmpeg('-i', video, '-vf', 'framestep=8', '-pix_fmt', 'rgb24', '-f', 'rawvideo', '-');
+  const slic = (): number =>
+    1000 * Number(execFileSync(preparePython(), [join(PEERS, 'slic.py'), '427', '240'], { input }));
+  for (const method of ['spectral', 'tree']) {
+    const before = slic();
+    let summary = '';
+    const total = childMilliseconds(() => {
+      summary = framesift(
+        'run',
+        'segment',
+        video,
+        '--out',
+        scratchPath('out'),
+        '--threads',
+        '1',
+        ...settings(`partition.method=${method}`),
+      );
+    });
+    const frames = Number(/Read (\d+)/.exec(summary)?.[1]);
+    yield ratio(
+      `\`segment\` with \`${method}\`, 427x240, against SLIC alone`,
+      total / frames,
+      Math.min(before, slic()),
+      2,
+    );
+  }
+}
+
+async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
+  if (pipelines.includes('index')) {
+    const [channel] = (await loadModel()).channels;
+    const model = modelWords(channel);
+    yield* wholeProcess(model);
+    yield* assignmentAlone(channel, model);
+  }
+  if (pipelines.includes('segment')) yield* segmenting();
 }
 
 // Every process started from here on inherits the one core.
@@ -134,4 +179,4 @@ execFileSync('taskset', ['-a', '-p', '-c', core, String(process.pid)]);
 console.log(
   `CPU time a frame on one core of ${cpus()[0].model}; Node ${process.version}, ffmpeg ${findFfmpeg().version}.\n`,
 );
-await report(figures());
+await report(figures(process.argv.length > 2 ? process.argv.slice(2) : ['index', 'segment']));

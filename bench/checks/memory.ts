@@ -13,7 +13,7 @@ const LIMIT_MB = 400;
 const SAMPLE_MS = 20;
 const STALL = { afterMs: 3000, forMs: 30_000 };
 
-function residentMegabytes(pid: string): number {
+export function residentMegabytes(pid: string): number {
   try {
     const own = Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0) * 1024e-6;
     const children = readdirSync(`/proc/${pid}/task`).flatMap(
