@@ -1,6 +1,5 @@
 /** Counts bytes in flight. A producer waits for `room` before it makes more. */
 export interface Budget {
-  readonly used: number;
   take(bytes: number): void;
   release(bytes: number): void;
   /** Resolves when less than the limit is in flight, so that one item of any size can always pass. */
@@ -28,9 +27,6 @@ export function createBudget(limit: number): Budget {
   }
 
   return {
-    get used(): number {
-      return used;
-    },
     take(bytes): void {
       used += bytes;
     },
