@@ -129,6 +129,30 @@ double callRefineMotion(const Arguments& args) {
   return 0;
 }
 
+RegionGraph readRegionGraph(const Value& value) {
+  const auto [areas, count] = value["areas"].anyArray<double>();
+  const auto [lengths, pairs] = value["lengths"].anyArray<float>();
+  value.check(count <= size_t{1} << 28 && pairs <= size_t{1} << 29, "is too large");
+  const size_t bands = value["bands"].whole(1, 1024);
+  const double* sums = value["sums"].array<double>(count * bands);
+  const int32_t* ends = value["ends"].array<int32_t>(2 * pairs);
+  const auto isSize = [](double size) { return size > 0 && size < kLargest; };
+  value.check(std::all_of(areas, areas + count, isSize), "has an area that is not above 0");
+  value.check(std::all_of(lengths, lengths + pairs, isSize), "has a length that is not above 0");
+  value.check(std::all_of(sums, sums + count * bands, [](double sum) { return std::abs(sum) < kLargest; }),
+              "has a sum that is not finite");
+  value.check(allBelow(ends, 2 * pairs, count), "names a region that does not exist");
+  for (size_t i = 0; i < pairs; i++) value.check(ends[2 * i] != ends[2 * i + 1], "pairs a region with itself");
+  return {count, bands, pairs, areas, sums, ends, lengths};
+}
+
+double callMergeRegions(const Arguments& args) {
+  const RegionGraph graph = readRegionGraph(args.at(0, "graph"));
+  const auto [costs, most] = args.at(2, "out")["costs"].anyArray<double>();
+  const MergeList out = {args.at(2, "out")["regions"].array<int32_t>(2 * most), costs};
+  return mergeRegions(graph, args.at(1, "lambda").number(0, HUGE_VAL), most, out);
+}
+
 }  // namespace
 
 Calls segmentationCalls() {
@@ -142,6 +166,7 @@ Calls segmentationCalls() {
       {"growRegions", guarded<callGrowRegions>},
       {"sumRegions", guarded<callSumRegions>},
       {"findBorders", guarded<callFindBorders>},
+      {"mergeRegions", guarded<callMergeRegions>},
       {"refineMotion", guarded<callRefineMotion>},
   };
 }

@@ -88,6 +88,19 @@ struct Recurrence {
   float product, own, old;
 };
 
+struct RegionGraph {
+  size_t count, bands, pairs;
+  const double* areas;
+  const double* sums;
+  const int32_t* ends;
+  const float* lengths;
+};
+
+struct MergeList {
+  int32_t* regions;
+  double* costs;
+};
+
 constexpr int kMotionBlock = 8;
 constexpr size_t kSiftDims = 128;
 constexpr size_t kSiftCells = 4;
@@ -116,6 +129,7 @@ void sumRegions(const Bands& image, const Labels& labels, double* sums);
 size_t findBorders(const Matrix& strength, const Labels& labels, size_t room, double* borders);
 void refineMotion(const Packed& now, const Packed& before, const Labels& labels, const SparseMatrix& neighbours,
                   float* motion);
+size_t mergeRegions(const RegionGraph& graph, double lambda, size_t most, const MergeList& out);
 void sparseStep(const SparseMatrix& sparse, const Matrix& block, const Recurrence& factors, float* out);
 
 }  // namespace framesift

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <new>
+#include <vector>
 
 #if defined(__linux__)
 #include <sys/mman.h>
@@ -22,6 +23,17 @@ inline void preferHugePages([[maybe_unused]] void* memory, [[maybe_unused]] size
   const uintptr_t end = (reinterpret_cast<uintptr_t>(memory) + bytes) / kHugePage * kHugePage;
   if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_HUGEPAGE);
 #endif
+}
+
+/** For a vector that is visited out of order. What it held may be lost. */
+template <typename T>
+void resizeOnHugePages(std::vector<T>& vector, size_t count) {
+  if (count > vector.capacity()) {
+    vector = std::vector<T>();
+    vector.reserve(count + count / 4);
+    preferHugePages(vector.data(), vector.capacity() * sizeof(T));
+  }
+  vector.resize(count);
 }
 
 /** Declare it `thread_local`. The memory is aligned to a cache line and is not cleared. */

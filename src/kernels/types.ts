@@ -114,6 +114,25 @@ export interface Recurrence {
   readonly old: number;
 }
 
+/** Regions, and the pairs of them that share a border. No pair is listed twice. */
+export interface RegionGraph {
+  readonly bands: number;
+  readonly areas: Float64Array;
+  /** Each region's sum of each band. */
+  readonly sums: Float64Array;
+  /** The two regions of each pair. */
+  readonly ends: Int32Array;
+  /** The length of each pair's border. */
+  readonly lengths: Float32Array;
+}
+
+/** Merges, in the order that they were made. */
+export interface MergeList {
+  /** Two for each: the lower number, which the union keeps, and then the higher. */
+  readonly regions: Int32Array;
+  readonly costs: Float64Array;
+}
+
 /** A `cutoff` is in nats: posteriors further than that below a point's best are dropped. */
 export interface Kernels {
   /** Filters `plane` to one channel. `mix` has a factor for each channel, then an offset. */
@@ -153,6 +172,8 @@ export interface Kernels {
   findBorders(strength: Matrix, regions: Labels, borders: Float64Array): number;
   /** Improves each region's x and y in `motion`. `neighbours` has the cost of a pixel's disagreement with each. */
   refineMotion(now: Packed, before: Packed, regions: Labels, neighbours: SparseMatrix, motion: Float32Array): void;
+  /** The full lambda-schedule, until a cost is above `lambda` or `out` is full. Returns how many merges it made. */
+  mergeRegions(graph: RegionGraph, lambda: number, out: MergeList): number;
   /** out = product * sparse * block + own * block + old * out. */
   sparseStep(sparse: SparseMatrix, block: Matrix, factors: Recurrence, out: Float32Array): void;
   /** Readies new memory for the kernels, and returns the offset of its first cache line. */

@@ -39,6 +39,17 @@ const VALID = {
   findBorders: () => [zeros(2, 3), regions(), new Float64Array(4)],
   refineMotion: () => [packed(), packed(), regions(), sparse(), floats(4)],
   sparseStep: () => [sparse(), zeros(2, 3), { product: 1, own: 1, old: 1 }, floats(6)],
+  mergeRegions: () => [
+    {
+      bands: 1,
+      areas: Float64Array.of(1, 1),
+      sums: new Float64Array(2),
+      ends: Int32Array.of(0, 1),
+      lengths: Float32Array.of(1),
+    },
+    1,
+    { regions: new Int32Array(2), costs: new Float64Array(1) },
+  ],
   resample: () => [
     { bytes: new Uint8Array(64), width: 8, height: 8, channels: 1 },
     floats(2),
@@ -92,6 +103,9 @@ describe.each(usableVariants().variants.slice(1))('the %s addon', (variant) => {
     ['sumRegions', (words) => words[1].labels.fill(-1), /does not exist/],
     ['sparseStep', (words) => words[0].targets.fill(2), /does not exist/],
     ['refineMotion', (words) => words[3].starts.fill(3, 1, 2), /out of order/],
+    ['mergeRegions', (words) => words[0].ends.fill(2, 1), /does not exist/],
+    ['mergeRegions', (words) => words[0].ends.fill(1), /with itself/],
+    ['mergeRegions', (words) => words[0].sums.fill(Number.NaN), /not finite/],
     ['denseSift', (words) => Object.assign(words[1], { step: 0 }), /step is out of range/],
     ['multiply', (words) => Object.assign(words[0], { rows: Number.NaN }), /rows is out of range/],
     ['assignNeighbours', (words) => words[3].candidates.fill(5), /does not exist/],

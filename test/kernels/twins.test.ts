@@ -7,6 +7,7 @@ import { plainKernels } from '../../src/kernels/plain/index.js';
 import { CANDIDATES, siftCount } from '../../src/kernels/types.js';
 import { asMatrix } from '../../src/methods/descriptors.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
+import { graphOfCells } from '../../src/methods/merging/region-graph.js';
 import { gaussiansOf } from '../../src/methods/mixture/mixture.js';
 import { tapsFor } from '../../src/methods/picture/taps.js';
 import { largestGap, matrix, normal, randomMixture, wanderingGrid } from '../support/synthetic.js';
@@ -284,6 +285,22 @@ const CASES = {
         motion,
       );
       return motion;
+    },
+  },
+  mergeRegions: {
+    shape: { columns: size(30), rows: size(30), bands: size(3), most: size(900, 0) },
+    tolerance: 1e-300,
+    run(kernels, { columns, rows, bands, most }, random, make) {
+      const areas = new Float32Array(columns * rows).map(() => Math.floor(5 * random()));
+      const { graph } = graphOfCells({
+        columns,
+        bands,
+        side: 2,
+        areas,
+        values: matrix(areas.length, bands, random).values,
+      });
+      const out = { regions: make(Int32Array, 2 * most), costs: make(Float64Array, most) };
+      return [kernels.mergeRegions(graph, 10 * random(), out), ...out.regions, ...out.costs];
     },
   },
   sparseStep: {

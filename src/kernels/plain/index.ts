@@ -9,6 +9,7 @@ import { denseSift } from './dense-sift.js';
 import { blur, contrast } from './filters.js';
 import { refineMotion } from './motion.js';
 import { multiply } from './multiply.js';
+import { mergeRegions } from './region-merging.js';
 import { resample } from './resample.js';
 import { sparseStep } from './sparse-step.js';
 import { findBorders, growRegions, sumRegions } from './superpixels.js';
@@ -31,6 +32,7 @@ export const plainKernels: Kernels = {
   sumRegions,
   findBorders,
   refineMotion,
+  mergeRegions,
   sparseStep,
   prepare: (): number => 0,
   setThreads: (): void => undefined,

@@ -20,10 +20,10 @@ export function compact(labels: Int32Array, limit: number): Grouping {
   return { labels: out, count };
 }
 
-/** table[index], for each of `indices`. */
+/** table[index], for each of `indices`. Negative ones stay as they are. */
 export function lookUp(indices: Int32Array, table: Int32Array): Int32Array {
   const out = new Int32Array(indices.length);
-  for (let i = 0; i < indices.length; i++) out[i] = table[indices[i]];
+  for (let i = 0; i < indices.length; i++) out[i] = indices[i] < 0 ? indices[i] : table[indices[i]];
   return out;
 }
 
