@@ -147,3 +147,16 @@ export function boundaryF(counts: readonly number[][]): number {
   const [paired, found, wanted] = [0, 1, 2].map((column) => sum(counts.map((row) => row[column])));
   return harmonic(paired / (found || 1), paired / wanted);
 }
+
+/** Hubert and Arabie's adjusted Rand index of two maps of one size, over the pixels that hold data. */
+export function adjustedRand(ours: LabelMap, other: LabelMap): number {
+  const overlaps = addOverlaps(new Map(), ours, other);
+  overlaps.delete(0);
+  const pairs = (counts: Iterable<number>): number => sum([...counts].map((count) => (count * (count - 1)) / 2));
+  const theirs = new Map<number, number>();
+  for (const row of overlaps.values()) for (const [id, count] of row) theirs.set(id, (theirs.get(id) ?? 0) + count);
+  const rows = [...overlaps.values()].map((row) => [...row.values()]);
+  const [a, b] = [pairs(rows.map(sum)), pairs(theirs.values())];
+  const expected = (a * b) / pairs([sum(theirs.values())]);
+  return (pairs(rows.flat()) - expected) / ((a + b) / 2 - expected);
+}

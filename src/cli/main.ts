@@ -12,6 +12,11 @@ function positive(text: string): number {
   return value;
 }
 
+function anyNumber(text: string): number {
+  if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('Expected a number.');
+  return Number(text);
+}
+
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
@@ -32,6 +37,10 @@ const option = {
   sequence: (): Option => new Option('--sequence', "read each folder's images as the frames of one stream"),
   fps: (): Option => new Option('--fps <rate>', 'frames a second of such a sequence').argParser(positive).default(25),
   config: (): Option => new Option('--config <file>', 'a YAML config'),
+  lambda: (): Option =>
+    new Option('--lambda <value>', "merge a radar scene's regions on to this lambda").argParser(positive),
+  minScore: (otherwise: string): Option =>
+    new Option('--min-score <score>', `leave out detections below this (default: ${otherwise})`).argParser(anyNumber),
   json: (): Option => new Option('--json', 'print JSON'),
 };
 
@@ -46,17 +55,19 @@ function lazily(load: () => Promise<Handler>): (...words: unknown[]) => Promise<
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 const program = new Command('framesift')
-  .description('Indexes and segments video from files or Kafka, on plain CPUs, into Apache Arrow tables.')
+  .description(
+    'Indexes and segments video, and prescreens radar, from files or Kafka, on plain CPUs, into Apache Arrow tables.',
+  )
   .version(version)
   .exitOverride();
 
 program
   .command('run')
   .description('run a pipeline on files, or on a Kafka topic')
-  .argument('<pipeline>', '"index", "segment", or a YAML config')
-  .argument('[inputs...]', 'videos, images, folders, CSV manifests or URLs')
+  .argument('<pipeline>', '"index", "segment", "sar", or a YAML config')
+  .argument('[inputs...]', 'videos, images, radar scenes, folders, CSV manifests or URLs')
   .option('--out <dir>', 'write Arrow files here')
-  .option('--model <file>', 'a model made by "framesift train" (default: 15 kinds of scene)')
+  .option('--model <file>', 'a model made by "framesift train" (default: 15 kinds of scene, or ships for sar)')
   .addOption(option.set())
   .addOption(option.threads())
   .addOption(option.sequence())
@@ -71,10 +82,11 @@ program
 program
   .command('publish')
   .description('send the frames of files to a Kafka topic')
-  .argument('<inputs...>', 'videos, images, folders, CSV manifests or URLs')
+  .argument('<inputs...>', 'videos, images, radar scenes, folders, CSV manifests or URLs')
   .addOption(option.brokers().makeOptionMandatory())
   .requiredOption('--topic <name>', 'the topic; it is created if it is missing')
   .addOption(new Option('--format <format>', "how a video's frames are sent").choices(['jpeg', 'raw']).default('jpeg'))
+  .option('--sar', 'send radar scenes as strips, with their own sample type and georeferencing')
   .addOption(option.sequence())
   .addOption(option.fps())
   .action(lazily(async () => (await import('./publish.js')).publish));
@@ -91,20 +103,32 @@ program
 
 program
   .command('render')
-  .description('draw the regions of a segment run over its input')
+  .description('draw the regions and detections of a run over its input')
   .argument('<dir>', "the run's --out")
-  .argument('<input>', 'the video or image that was segmented')
+  .argument('<input>', 'the video, image or radar scene that it was made from')
   .requiredOption('--to <file>', 'a video such as out.mp4, or a .png or .jpg of one frame')
   .option('--frame <n>', 'the frame to draw in an image (default: the first)', wholeNumber(0, Number.MAX_SAFE_INTEGER))
   .option('--stream <name>', "the stream's name in the results, if that is not the input's")
+  .addOption(option.lambda())
+  .addOption(option.minScore('0.02'))
   .addOption(option.sequence())
   .addOption(option.fps())
   .action(lazily(async () => (await import('./render.js')).render));
 
 program
+  .command('export')
+  .description("write a sar run's detections as GeoJSON, and its regions as GeoTIFF")
+  .argument('<dir>', "the run's --out")
+  .option('--to <path>', 'a .geojson file, a .tif file, or a folder for both (default: <dir>/export)')
+  .option('--stream <name>', 'only this scene')
+  .addOption(option.lambda())
+  .addOption(option.minScore('none'))
+  .action(lazily(async () => (await import('./export.js')).exportResults));
+
+program
   .command('train')
-  .description('learn a model from labelled videos or images')
-  .argument('<manifest>', 'a CSV file with the columns path and label')
+  .description('learn a model from labelled videos or images, or with --set pipeline=sar from boxed targets')
+  .argument('<manifest>', 'a CSV file with the columns path and label, or path, x0, y0, x1 and y1')
   .requiredOption('--model <file>', 'write the model here')
   .addOption(option.config())
   .addOption(option.set())

@@ -12,13 +12,13 @@ interface Flags extends InputOptions {
 }
 
 export async function publish(words: readonly string[], flags: Flags): Promise<number> {
-  const { brokers, topic, format } = flags;
+  const { brokers, topic, format, sar } = flags;
   const inputs = await listInputs(words, flags);
   const { outcome, terminal } = await withTerminal({ drains: true }, async (monitor) => {
     const producer = await openProducer(brokers, [topic], UNACKNOWLEDGED_BYTES);
-    return publishInputs(inputs, { producer, topic, codec: format, monitor }).finally(producer.close);
+    return publishInputs(inputs, { producer, topic, codec: format, sar, monitor }).finally(producer.close);
   });
-  const sent = `${count(outcome.frames, 'frame')} of ${count(outcome.streams, 'stream')}`;
+  const sent = `${count(outcome.frames, sar ? 'strip' : 'frame')} of ${count(outcome.streams, 'stream')}`;
   console.log(
     `Sent ${sent} (${(outcome.bytes / 1e6).toFixed(1)} MB) to topic ${topic} in ${terminal.seconds.toFixed(1)} s.`,
   );

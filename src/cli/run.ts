@@ -4,7 +4,6 @@ import { UsageError } from '../errors.js';
 import { openFolderSink } from '../io/arrow/folder-sink.js';
 import { openTopicSink } from '../io/kafka/topic-sink.js';
 import { type InputOptions, listInputs } from '../io/media/inputs.js';
-import { loadModel } from '../io/model-file.js';
 import type { Sink } from '../io/sink.js';
 import { activeVariant } from '../kernels/load.js';
 import { fingerprintOf } from '../pipelines/fingerprint.js';
@@ -12,6 +11,7 @@ import type { Plan } from '../pipelines/pipeline.js';
 import type { Table } from '../pipelines/table.js';
 import { errorsTable, TABLES } from '../pipelines/tables.js';
 import { type Configured, loadConfig } from '../runtime/config.js';
+import { planRun } from '../runtime/plan.js';
 import type { Totals } from '../runtime/read-inputs.js';
 import { createRecorder } from '../runtime/recorder.js';
 import { type Run, runFiles } from '../runtime/run-files.js';
@@ -59,9 +59,14 @@ async function openSink({ pipeline, config }: Configured, plan: Plan, flags: Fla
   return openFolderSink(out, plan.metadata, config.files);
 }
 
-async function readSource(words: readonly string[], { config }: Configured, flags: Flags, job: Run): Promise<Totals> {
+async function readSource(
+  words: readonly string[],
+  { pipeline, config }: Configured,
+  flags: Flags,
+  job: Run,
+): Promise<Totals> {
   const { topic, brokers = '', untilIdle } = flags;
-  if (!topic) return runFiles(await listInputs(words, flags), job);
+  if (!topic) return runFiles(await listInputs(words, { ...flags, sar: pipeline.takes === 'strips' }), job);
   // Runs that write to the same place share the work. Any other run reads the topic for itself.
   const group = flags.group ?? `framesift.${topic}.${flags.outPrefix ?? fingerprintOf(resolve(flags.out ?? ''))}`;
   return runKafka({ brokers, topic, group, untilIdle, ...config.kafka }, job);
@@ -71,7 +76,7 @@ export async function run(target: string, words: readonly string[], flags: Flags
   const configured = await loadConfig(target, flags.set);
   const { pipeline, config } = configured;
   checkFlags(words, flags);
-  const plan = pipeline.plan(config, await loadModel(flags.model ?? config.model));
+  const plan = await planRun(configured, flags.model);
   const variant = activeVariant();
   const findings = pipeline.findings();
 
@@ -85,8 +90,8 @@ export async function run(target: string, words: readonly string[], flags: Flags
   });
 
   const { seconds, problems } = terminal;
-  const read = `${count(outcome.frames, 'frame')} of ${count(outcome.streams, 'stream')}`;
-  const speed = `${seconds.toFixed(1)} s (${Math.round(outcome.frames / seconds)} frames/s, ${variant} kernels)`;
+  const read = `${count(outcome.frames, pipeline.takes.slice(0, -1))} of ${count(outcome.streams, 'stream')}`;
+  const speed = `${seconds.toFixed(1)} s (${Math.round(outcome.frames / seconds)} ${pipeline.takes}/s, ${variant} kernels)`;
   const lines = [`Read ${read} in ${speed}${problems > 0 ? `, with ${count(problems, 'error')}` : ''}.`];
   for (const line of [...lines, ...findings.lines(), ...outcome.tables]) console.log(printable(line));
   return exitStatus(terminal, flags.topic !== undefined);

@@ -98,6 +98,7 @@ export async function withTerminal<Out>(
       if (printOnce(`error: ${source}: ${reason}`)) terminal.problems++;
     },
     warning: (warning: string): void => void printOnce(`warning: ${warning}`),
+    note: (note: string): void => void printOnce(`note: ${note}`),
   };
   const signals = drains ? (['SIGINT', 'SIGTERM'] as const) : [];
   for (const signal of signals) process.on(signal, interrupt);

@@ -14,6 +14,8 @@ export interface ManifestRow {
   readonly end?: number;
   /** `clips.csv, line 12`, for messages. */
   readonly place: string;
+  /** Any column's text, or empty. */
+  cell(name: string): string;
 }
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -69,7 +71,7 @@ export function parseManifest(text: string, manifest: string): ManifestRow[] {
     const start = parseTime(cell('start'), `${place}: start`);
     const end = parseTime(cell('end'), `${place}: end`);
     if (end !== undefined && end <= (start ?? 0)) throw new UsageError(`${place}: the end is not after the start`);
-    return { path: resolvePath(manifest, cell('path')), label: cell('label').normalize(), start, end, place };
+    return { path: resolvePath(manifest, cell('path')), label: cell('label').normalize(), start, end, place, cell };
   });
 }
 

@@ -14,7 +14,8 @@ const VERSION = 1;
 const DIGEST_AT = MAGIC.length + 4;
 const BODY_AT = DIGEST_AT + 32;
 
-export const DEFAULT_MODEL = fileURLToPath(new URL('../../models/scene15.fsm', import.meta.url));
+export const bundledModel = (name: string): string =>
+  fileURLToPath(new URL(`../../models/${name}.fsm`, import.meta.url));
 
 const matrix = z
   .object({ rows: z.int().positive(), columns: z.int().positive(), values: z.instanceof(Uint8Array) })
@@ -28,6 +29,7 @@ const schema: z.ZodType<Model> = z.object({
   channels: z.array(z.object({ name: z.string(), settings, parameters })).min(1),
   embed: choice,
   concepts: z.object({ names: z.array(z.string()), score: choice, parameters }).optional(),
+  discriminator: parameters.optional(),
 });
 
 const digest = (bytes: Uint8Array): Buffer => createHash('sha256').update(bytes).digest();
@@ -57,12 +59,17 @@ export function decodeModel(bytes: Buffer): Model {
 }
 
 /** Reads a model that `framesift train` wrote, or with no path the scene model that comes with framesift. */
-export async function loadModel(path: string = DEFAULT_MODEL): Promise<Model> {
+export async function loadModel(path: string = bundledModel('scene15')): Promise<Model> {
   try {
     return decodeModel(await readFile(path));
   } catch (error) {
     throw new UsageError(`model ${path}: ${causeOf(error)}`);
   }
+}
+
+/** The ship discriminator that comes with framesift, for `prescreenRadar`. */
+export function loadShipModel(): Promise<Model> {
+  return loadModel(bundledModel('ships'));
 }
 
 /** A file already at `path` stays whole until the new one is. */

@@ -29,4 +29,6 @@ export interface Model {
   readonly channels: readonly Channel[];
   readonly embed: Choice;
   readonly concepts?: Concepts;
+  /** For `sar`. The first channel encodes its chips. */
+  readonly discriminator?: Parameters;
 }

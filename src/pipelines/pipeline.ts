@@ -4,6 +4,7 @@ import type { Model } from '../methods/model.js';
 import type { Frame } from '../methods/picture/frame.js';
 import type { Slot } from '../methods/slot.js';
 import type { Checkpoint } from '../operators/checkpoint.js';
+import type { Areas } from '../operators/test-clutter.js';
 import type { Rows, Table } from './table.js';
 
 /** What a pipeline emits. */
@@ -11,6 +12,8 @@ export interface Result {
   readonly rows: readonly Rows[];
   /** No later result depends on a frame numbered below this, so those frames' offsets may be committed. */
   readonly settled: number;
+  /** A problem gets a row in `errors`. A note is printed for the first stream that has it. */
+  readonly remark?: { readonly kind: 'problem' | 'warning' | 'note'; readonly text: string };
 }
 
 /** All that a worker thread needs to build the operator, as plain data. */
@@ -30,15 +33,20 @@ export interface Findings {
 }
 
 /** What the runtime and the command line know of a pipeline. */
-export interface Pipeline<Config = unknown, OwnPlan extends Plan = Plan> {
+export interface Pipeline<Config = unknown, OwnPlan extends Plan = Plan, Item = Frame> {
   readonly name: string;
+  readonly takes: 'frames' | 'strips';
+  /** Of those that come with framesift. */
+  readonly defaultModel: 'scene15' | 'ships';
   /** Its config sections. */
   readonly options: z.ZodRawShape;
   readonly slots: readonly Slot<unknown>[];
   /** Besides `errors`, which every pipeline has. */
   tables(plan: OwnPlan): readonly Table[];
-  plan(config: Config, model: Model): OwnPlan;
+  plan(config: Config, model: Model, areas?: Areas): OwnPlan;
   /** For one stream. */
-  operator(plan: OwnPlan, checkpoint?: Checkpoint): OperatorFunction<Frame, Result>;
+  operator(plan: OwnPlan, checkpoint?: Checkpoint): OperatorFunction<Item, Result>;
   findings(): Findings;
 }
+
+export type AnyPipeline = Pipeline<unknown, Plan, never>;

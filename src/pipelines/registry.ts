@@ -1,12 +1,13 @@
 import { UsageError } from '../errors.js';
 import { suggestion } from '../methods/options.js';
 import { indexPipeline } from './index/pipeline.js';
-import type { Pipeline } from './pipeline.js';
+import type { AnyPipeline } from './pipeline.js';
+import { radarPipeline } from './sar/pipeline.js';
 import { segmentPipeline } from './segment/pipeline.js';
 
-export const PIPELINES: readonly Pipeline[] = [indexPipeline, segmentPipeline];
+export const PIPELINES: readonly AnyPipeline[] = [indexPipeline, segmentPipeline, radarPipeline];
 
-export function pipelineNamed(name: string): Pipeline {
+export function pipelineNamed(name: string): AnyPipeline {
   const pipeline = PIPELINES.find((known) => known.name === name);
   if (pipeline) return pipeline;
   const names = PIPELINES.map((known) => known.name);

@@ -7,6 +7,8 @@ interface CellTypes {
   int64: number;
   float32: number;
   float64: number;
+  /** A float64, or null. */
+  optionalFloat64: number | undefined;
   /** Milliseconds since 1970 UTC, or null. */
   timestamp: number | undefined;
   /** A list of float32 of any length. */

@@ -60,10 +60,46 @@ export const edgesTable = declareTable('edges', 1, {
   maximum: 'boolean',
 });
 
+export const scenesTable = declareTable('scenes', 1, {
+  frame: 'int64',
+  time: 'float64',
+  width: 'int32',
+  bands: 'int32s',
+  scale: 'string',
+  scale_from: 'string',
+  looks: 'floats',
+  lambda: 'float64',
+  georeference: 'string',
+});
+
+export const detectionsTable = declareTable('detections', 1, {
+  frame: 'int64',
+  time: 'float64',
+  track: 'int64',
+  x0: 'int32',
+  y0: 'int32',
+  x1: 'int32',
+  y1: 'int32',
+  score: 'float32',
+  lon: 'optionalFloat64',
+  lat: 'optionalFloat64',
+  area: 'int64',
+  contrast: 'float32',
+});
+
 export const errorsTable = declareTable('errors', 1, { source: 'string', reason: 'string' });
 
 export const TABLES: ReadonlyMap<string, Table> = new Map(
-  [shotsTable, codesTable, conceptsTable, masksTable, regionsTable, mergesTable, edgesTable, errorsTable].map(
-    (table) => [table.name, table as Table],
-  ),
+  [
+    shotsTable,
+    codesTable,
+    conceptsTable,
+    masksTable,
+    regionsTable,
+    mergesTable,
+    edgesTable,
+    scenesTable,
+    detectionsTable,
+    errorsTable,
+  ].map((table) => [table.name, table as Table]),
 );

@@ -2,11 +2,11 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { z } from 'zod';
 import { UsageError } from '../errors.js';
 import { parseSettings, readConfigFile } from '../io/config-file.js';
-import { hasImageName, hasVideoName } from '../io/media/names.js';
+import { hasSceneName, hasVideoName } from '../io/media/names.js';
 import { between, parseOptions, section, whole } from '../methods/options.js';
 import type { IndexConfig } from '../pipelines/index/config.js';
 import { type Layer, layered } from '../pipelines/layers.js';
-import type { Pipeline } from '../pipelines/pipeline.js';
+import type { AnyPipeline } from '../pipelines/pipeline.js';
 import { pipelineNamed } from '../pipelines/registry.js';
 
 const MIB = 2 ** 20;
@@ -38,10 +38,14 @@ export const runtimeOptions = {
   }).prefault({}),
 };
 
-export type RuntimeConfig = z.output<z.ZodObject<typeof runtimeOptions>>;
+export interface MaskFiles {
+  readonly mask?: { readonly ignore?: string; readonly within?: string };
+}
+
+export type RuntimeConfig = z.output<z.ZodObject<typeof runtimeOptions>> & MaskFiles;
 
 export interface Configured {
-  readonly pipeline: Pipeline;
+  readonly pipeline: AnyPipeline;
   /** It also has the pipeline's own sections. */
   readonly config: RuntimeConfig;
 }
@@ -58,26 +62,38 @@ async function readLayer(path: string): Promise<Layer> {
   } catch (error) {
     throw error instanceof UsageError ? new UsageError(`${path}: ${error.message}`) : error;
   }
-  const { model } = layer;
-  return typeof model === 'string' && !isAbsolute(model) ? { ...layer, model: join(dirname(path), model) } : layer;
+  const { model, mask = {} } = layer as Partial<RuntimeConfig>;
+  const located = (file: string | undefined): string | undefined =>
+    file === undefined || isAbsolute(file) ? file : join(dirname(path), file);
+  return layered(
+    layer,
+    { model: located(model) },
+    layer.mask ? { mask: { ignore: located(mask.ignore), within: located(mask.within) } } : {},
+  );
 }
 
 /** `target` is a pipeline's name or a config file, and `settings` are the words of `--set`. */
 export async function loadConfig(target: string, settings: readonly string[]): Promise<Configured> {
-  if (hasVideoName(target) || hasImageName(target)) {
+  if (hasVideoName(target) || hasSceneName(target)) {
     throw new UsageError(`name a pipeline or a config before the inputs, as in: framesift run index ${target}`);
   }
   const base = /[./\\]/.test(target) ? await readLayer(target) : { pipeline: target };
   return check(layered(base, parseSettings(settings)));
 }
 
-/** For the commands that only `index` has. */
+/** For the commands that take an optional `--config`. */
+export async function loadOptionalConfig(file: string | undefined, settings: readonly string[]): Promise<Configured> {
+  return check(layered(file === undefined ? {} : await readLayer(file), parseSettings(settings)));
+}
+
+export function asIndexConfig({ config }: Configured): RuntimeConfig & IndexConfig {
+  if (config.pipeline === 'index') return config as RuntimeConfig & IndexConfig;
+  throw new UsageError(`concept models belong to the index pipeline, and this config is for ${config.pipeline}`);
+}
+
 export async function loadIndexConfig(
   file: string | undefined,
   settings: readonly string[],
 ): Promise<RuntimeConfig & IndexConfig> {
-  const { config } = check(layered(file === undefined ? {} : await readLayer(file), parseSettings(settings)));
-  if (config.pipeline !== 'index')
-    throw new UsageError(`models belong to the index pipeline, and this config is for ${config.pipeline}`);
-  return config as RuntimeConfig & IndexConfig;
+  return asIndexConfig(await loadOptionalConfig(file, settings));
 }

@@ -7,4 +7,6 @@ export interface Monitor {
   /** An input, or part of one, failed. The task goes on. */
   problem(source: string, reason: string): void;
   warning(warning: string): void;
+  /** Something that was decided for the user. */
+  note(note: string): void;
 }

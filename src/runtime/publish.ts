@@ -6,12 +6,15 @@ import { fitImage } from '../io/media/image.js';
 import type { Input } from '../io/media/inputs.js';
 import { readStored, type StoredFrame } from '../io/media/stored-frames.js';
 import type { VideoOptions } from '../io/media/video.js';
+import { readStoredStrips } from '../io/raster/stored-strips.js';
 import type { Monitor } from './monitor.js';
 
 export interface Publishing {
   readonly producer: Producer;
   readonly topic: string;
   readonly codec: VideoOptions['codec'];
+  /** Reads the inputs as radar scenes. */
+  readonly sar?: boolean;
   readonly monitor: Monitor;
 }
 
@@ -23,6 +26,7 @@ export interface Published {
 
 async function fitMessage(frame: StoredFrame, monitor: Monitor): Promise<StoredFrame> {
   if (frame.bytes.length <= MAX_VALUE_BYTES) return frame;
+  if (frame.strip) throw new InputError(`one row takes ${frame.bytes.length} bytes, more than a message holds`);
   if (frame.raw) {
     throw new InputError(`a raw frame takes ${frame.bytes.length} bytes, more than a message holds; use --format jpeg`);
   }
@@ -33,18 +37,20 @@ async function fitMessage(frame: StoredFrame, monitor: Monitor): Promise<StoredF
 /** An input's frames, ready to send. A fault is reported and ends them, so that the stream is still closed. */
 async function* framesOf(
   { stream, source }: Input,
-  { codec, monitor }: Publishing,
+  { codec, sar, monitor }: Publishing,
   onProgress: (fraction: number) => void,
 ): AsyncGenerator<StoredFrame> {
   const options = {
     codec,
+    mostBytes: MAX_VALUE_BYTES,
     signal: monitor.signal,
     onProgress,
     onWarning: monitor.warning,
     onBadFrame: monitor.problem,
   };
   try {
-    for await (const frame of readStored(source, options)) yield await fitMessage(frame, monitor);
+    for await (const frame of (sar ? readStoredStrips : readStored)(source, options))
+      yield await fitMessage(frame, monitor);
   } catch (error) {
     monitor.problem(stream, causeOf(error));
   }

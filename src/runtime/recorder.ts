@@ -1,5 +1,5 @@
 import type { Sink } from '../io/sink.js';
-import type { Findings } from '../pipelines/pipeline.js';
+import type { Findings, Result } from '../pipelines/pipeline.js';
 import type { Rows, Table } from '../pipelines/table.js';
 import { errorsTable, TABLES } from '../pipelines/tables.js';
 import type { Monitor } from './monitor.js';
@@ -15,12 +15,13 @@ export interface Recorder {
   readonly sink: Sink;
   /** Rows written, by table. */
   readonly counts: ReadonlyMap<string, number>;
-  write(name: StreamName, rows: readonly Rows[]): Promise<void>;
+  record(name: StreamName, result: Result): Promise<void>;
   problem(name: StreamName, source: string, reason: string): Promise<void>;
 }
 
 export function createRecorder(sink: Sink, findings: Findings, monitor: Monitor): Recorder {
   const counts = new Map<string, number>();
+  const noted = new Set<string>();
 
   async function write({ stream, epoch }: StreamName, all: readonly Rows[]): Promise<void> {
     findings.add(all);
@@ -33,13 +34,19 @@ export function createRecorder(sink: Sink, findings: Findings, monitor: Monitor)
     }
   }
 
-  return {
-    sink,
-    counts,
-    write,
-    problem(name, source, reason): Promise<void> {
-      monitor.problem(source, reason);
-      return write(name, [errorsTable.of([{ source, reason, timestamp: undefined }])]);
-    },
-  };
+  function problem(name: StreamName, source: string, reason: string): Promise<void> {
+    monitor.problem(source, reason);
+    return write(name, [errorsTable.of([{ source, reason, timestamp: undefined }])]);
+  }
+
+  async function record(name: StreamName, { rows, remark }: Result): Promise<void> {
+    await write(name, rows);
+    if (remark?.kind === 'problem') await problem(name, name.stream, remark.text);
+    if (remark?.kind === 'warning') monitor.warning(`${name.stream}: ${remark.text}`);
+    if (remark?.kind !== 'note' || noted.has(remark.text)) return;
+    noted.add(remark.text);
+    monitor.note(`${name.stream}: ${remark.text}`);
+  }
+
+  return { sink, counts, record, problem };
 }

@@ -45,14 +45,22 @@ function draw(frame: Frame, size: Pick<Frame, 'width' | 'height'>, masks: Masks)
   return overlay(componentsOf(frame, size), masks.mapOf(frame.index));
 }
 
-/** Draws one frame, in the format that the path's extension names. Returns how many were drawn. */
+/** Writes RGB bytes as a PNG or else a JPEG, as the path's extension says. */
+export async function writePicture(
+  path: string,
+  pixels: Uint8Array,
+  { width, height }: Pick<Frame, 'width' | 'height'>,
+): Promise<void> {
+  const image = (await loadSharp())(pixels, { raw: { width, height, channels: 3 } });
+  await writeAtomically(path, await (/\.png$/i.test(path) ? image.png() : image.jpeg({ quality: 92 })).toBuffer());
+}
+
+/** Draws one frame. Returns how many were drawn. */
 export async function renderStill(path: string, index: number, rendering: Rendering): Promise<number> {
   if (!rendering.masks.frames.includes(index)) throw new UsageError(`there is no mask for frame ${index}`);
   for await (const frame of framesOf(rendering)) {
     if (frame.index !== index) continue;
-    const raw = { width: frame.width, height: frame.height, channels: 3 } as const;
-    const image = (await loadSharp())(draw(frame, frame, rendering.masks), { raw });
-    await writeAtomically(path, await (/\.png$/i.test(path) ? image.png() : image.jpeg({ quality: 92 })).toBuffer());
+    await writePicture(path, draw(frame, frame, rendering.masks), frame);
     return 1;
   }
   return 0;

@@ -18,7 +18,7 @@ export function runFiles(inputs: readonly Input[], run: Run): Promise<Totals> {
     {
       ...run,
       stage: run.plan.pipeline,
-      onOutput: ({ rows }, place) => run.recorder.write(inputs[place], rows),
+      onOutput: (result, place) => run.recorder.record(inputs[place], result),
       onProblem: (source, reason, place) => run.recorder.problem(inputs[place], source, reason),
     },
   );

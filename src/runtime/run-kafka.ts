@@ -34,7 +34,7 @@ export async function runKafka(source: KafkaSource, run: Run): Promise<Totals> {
   async function onEvent(event: StreamEvent<Result>): Promise<void> {
     const name = names.get(event.id) as StreamName;
     if (event.type === 'output') {
-      await recorder.write(name, event.output.rows);
+      await recorder.record(name, event.output);
       ledger.settle(event.id, event.output.settled);
     } else if (event.type === 'problem') {
       await recorder.problem(name, event.origin ?? name.stream, event.reason);
@@ -66,7 +66,14 @@ export async function runKafka(source: KafkaSource, run: Run): Promise<Totals> {
     } catch (error) {
       return recorder.problem({ stream, epoch: streams.epochOf(stream, partition) }, origin, causeOf(error));
     }
-    const placed = message.picture && streams.place({ ...message, stream, partition, timestamp });
+    const placed =
+      message.picture && streams.place({ ...message, row: message.picture.row, stream, partition, timestamp });
+    if (message.picture?.row && !placed)
+      await recorder.problem(
+        { stream, epoch: streams.epochOf(stream, partition) },
+        origin,
+        'a strip repeats the last of its scene',
+      );
     if (message.picture && placed) {
       const { id, index, time } = placed;
       if (!names.has(id)) totals.streams++;

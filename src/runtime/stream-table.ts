@@ -9,6 +9,8 @@ const MOST_REMEMBERED = 100_000;
 export interface Arrival extends Pick<FrameMessage, 'index' | 'time'> {
   readonly stream: string;
   readonly partition: number;
+  /** A radar strip's first row. Strips are put in order by their rows, in the pipeline. */
+  readonly row?: number;
   /** The record's, in milliseconds. */
   readonly timestamp: number | undefined;
 }
@@ -21,7 +23,7 @@ export interface Placed extends StreamName {
 }
 
 export interface StreamTable {
-  /** Undefined for a frame that repeats the one before. */
+  /** Undefined for a frame that repeats the one before, or a strip of a scene that has ended. */
   place(arrival: Arrival): Placed | undefined;
   /** The stream has said that it is over. Any later frame starts a new epoch. */
   end(stream: string, partition: number): void;
@@ -40,6 +42,7 @@ interface Numbering {
   readonly origin: number;
   index: number;
   time: number;
+  row: number;
   ended: boolean;
 }
 
@@ -70,11 +73,22 @@ export function createStreamTable(limits: StreamLimits, onClose: (id: number, cr
     return now;
   }
 
-  function numberingFor(key: string, { index, timestamp }: Arrival): Numbering {
+  function numberingFor(key: string, { index, row, timestamp }: Arrival): Numbering {
     let numbering = numberings.get(key);
-    if (!numbering || numbering.ended || (index !== undefined && index < numbering.index)) {
+    if (
+      !numbering ||
+      numbering.ended ||
+      (row === undefined ? index !== undefined && index < numbering.index : row === 0 && numbering.row > 0)
+    ) {
       close(key);
-      numbering = { epoch: (numbering?.epoch ?? -1) + 1, origin: timestamp ?? 0, index: -1, time: 0, ended: false };
+      numbering = {
+        epoch: (numbering?.epoch ?? -1) + 1,
+        origin: timestamp ?? 0,
+        index: -1,
+        time: 0,
+        row: 0,
+        ended: false,
+      };
     }
     numberings.delete(key);
     numberings.set(key, numbering);
@@ -88,8 +102,11 @@ export function createStreamTable(limits: StreamLimits, onClose: (id: number, cr
       const { stream, partition, timestamp } = arrival;
       const key = keyOf(stream, partition);
       const seenAt = advanceClock(arrival);
+      const last = numberings.get(key);
+      if (last?.ended && arrival.row && arrival.row === last.row) return undefined;
       const numbering = numberingFor(key, arrival);
-      if (arrival.index === numbering.index) return undefined;
+      if (arrival.row === undefined && arrival.index === numbering.index) return undefined;
+      numbering.row = arrival.row ?? 0;
       numbering.index = arrival.index ?? numbering.index + 1;
       numbering.time = arrival.time ?? Math.max(numbering.time, ((timestamp ?? 0) - numbering.origin) / 1000);
 

@@ -4,10 +4,10 @@ import { Subject } from 'rxjs';
 import { causeOf, InputError } from '../errors.js';
 import { bytesOf, createBudget } from '../io/budget.js';
 import type { Source } from '../io/media/inputs.js';
-import { decodeFrame, readStored, type StoredFrame } from '../io/media/stored-frames.js';
+import type { StoredFrame } from '../io/media/stored-frames.js';
 import { kernels } from '../kernels/load.js';
-import type { Frame } from '../methods/picture/frame.js';
-import { operatorFor } from './jobs.js';
+import { operatorFor, takenBy } from './jobs.js';
+import { MEDIA } from './media.js';
 import type { Notice, Order, StreamEvent, StreamOrder, WorkerSetup } from './protocol.js';
 
 const PROGRESS_INTERVAL_MS = 100;
@@ -15,6 +15,7 @@ const PROGRESS_INTERVAL_MS = 100;
 const port = parentPort as MessagePort;
 const setup = workerData as WorkerSetup;
 const unhandled = createBudget(setup.maxBytes);
+const medium = MEDIA[takenBy(setup.job)];
 const stopping = new AbortController();
 
 function tell(event: StreamEvent): void {
@@ -33,7 +34,7 @@ interface Stream {
 }
 
 function openStream(id: number): Stream {
-  const frames = new Subject<Frame>();
+  const frames = new Subject<unknown>();
   let unreported = 0;
   let reportedAt = 0;
 
@@ -47,15 +48,15 @@ function openStream(id: number): Stream {
     failed: false,
     async take(stored): Promise<void> {
       await unhandled.room();
-      let frame: Frame;
       try {
-        frame = await decodeFrame(stored);
+        for await (const item of medium.unpack(stored)) {
+          kernels().setThreads(Atomics.load(setup.threads, 0));
+          frames.next(item);
+        }
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         return tell({ type: 'problem', id, reason: error.message, origin: stored.origin, index: stored.index });
       }
-      kernels().setThreads(Atomics.load(setup.threads, 0));
-      frames.next(frame);
       unreported++;
       if (performance.now() - reportedAt > PROGRESS_INTERVAL_MS) report();
     },
@@ -77,7 +78,7 @@ function openStream(id: number): Stream {
 
 async function read(id: number, source: Source): Promise<void> {
   const stream = openStream(id);
-  const frames = readStored(source, {
+  const frames = medium.read(source, {
     codec: 'raw',
     threads: Atomics.load(setup.threads, 0),
     signal: stopping.signal,

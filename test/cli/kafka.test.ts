@@ -1,6 +1,7 @@
 // Against a real Apache Kafka, on a free loopback port.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { cut } from '../../bench/speckle.js';
 import { type Broker, freePort, startBroker } from '../../scripts/kafka/broker.js';
 import { missingForKafka } from '../../scripts/kafka/jars.js';
 import { makeSampleVideo } from '../../scripts/sample-video.js';
@@ -10,6 +11,7 @@ import { readTopics } from '../../src/io/kafka/consumer.js';
 import { openProducer } from '../../src/io/kafka/producer.js';
 import { framesift, set, start, succeed, until } from '../support/command.js';
 import { encodeImage, inOrder, plainRows, readRows, spans, temporaryFolder, write } from '../support/files.js';
+import { geoTiffOf, harbour, UTM } from '../support/radar.js';
 import { shotsOf } from '../support/synthetic.js';
 
 function whatIsMissing() {
@@ -122,6 +124,46 @@ describe.skipIf(missing)('on Kafka', () => {
       expect(timeless(readRows(at('parts'), table))).toEqual(timeless(readRows(at('from-file'), table)));
     }
     expect(await (await committed('parts'))()).toBe(21);
+  });
+
+  it('a published radar scene gives the rows that its file gives, and a bad strip costs only itself', async () => {
+    const scene = write(at('scene.tif'), geoTiffOf(harbour(), UTM));
+    await succeed('run', 'sar', scene, '--out', at('scene-file'));
+    await succeed('publish', scene, '--sar', ...on, '--topic', 'radar');
+    const strips = cut(harbour(), 64).map(({ top, width, height, samples }) => ({
+      key: 'faulty',
+      value: new Uint8Array(samples.slice().buffer),
+      headers: {
+        type: 'float32',
+        row: `${top}`,
+        width: `${width}`,
+        height: `${height}`,
+        end: `${Number(top === 384)}`,
+      },
+    }));
+    const narrow = { ...strips[4], headers: { ...strips[4].headers, width: '100', height: '128' } };
+    await send('radar', [
+      strips[0],
+      strips[1],
+      strips[1],
+      strips[3],
+      narrow,
+      strips[4],
+      strips[1],
+      strips[5],
+      strips[6],
+      strips[6],
+    ]);
+    await framesift('run', 'sar', ...on, '--topic', 'radar', '--out-prefix', 'radar', ...IDLE);
+    await collect('radar');
+    const rowsOf = (table, stream) => readRows(at('radar'), table).filter((row) => row.stream === stream);
+    for (const table of ['scenes', 'masks', 'regions', 'merges', 'detections']) {
+      expect(timeless(rowsOf(table, scene))).toEqual(timeless(readRows(at('scene-file'), table)));
+    }
+    const reasons = rowsOf('errors', 'faulty').map(({ reason }) => /repeats|missing|100 pixels wide/.exec(reason)?.[0]);
+    expect(reasons.sort()).toEqual(['100 pixels wide', 'missing', 'repeats', 'repeats', 'repeats']);
+    expect(rowsOf('masks', 'faulty').reduce((rows, { height }) => rows + height, 0)).toBe(448);
+    expect(rowsOf('detections', 'faulty').filter(({ area }) => area > 100)).toHaveLength(3);
   });
 
   it('a video published twice as JPEGs is two epochs, and can go straight to files', async () => {

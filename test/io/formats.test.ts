@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { tableFromIPC } from 'apache-arrow';
 import { describe, expect, it } from 'vitest';
+import { screen } from '../../bench/speckle.js';
 import { indexVideo, loadModel } from '../../src/index.js';
 import { decodeMessage } from '../../src/io/arrow/collected-files.js';
 import { encodeRows } from '../../src/io/arrow/encode.js';
@@ -11,6 +12,7 @@ import { encodeMessages } from '../../src/io/kafka/topic-sink.js';
 import { decodeModel, encodeModel } from '../../src/io/model-file.js';
 import { codesTable, TABLES } from '../../src/pipelines/tables.js';
 import { plainRows } from '../support/files.js';
+import { harbour } from '../support/radar.js';
 import { largestGap, shotsOf, through, tinyModel } from '../support/synthetic.js';
 
 const sample = (name) => fileURLToPath(new URL(`../samples/${name}`, import.meta.url));
@@ -32,6 +34,17 @@ describe('a model file', () => {
     expect(spoiled((bytes) => bytes.fill(7, 900, 901))).toThrow('damaged');
     expect(spoiled((bytes) => bytes.fill(9, 8, 9))).toThrow('version 9');
     expect(spoiled((bytes) => bytes.subarray(1))).toThrow('not a framesift model');
+  });
+
+  it('with a discriminator of version 1 still gives the scores that were stored with it', async () => {
+    const { targets } = await screen([harbour()], { model: await loadModel(sample('discriminator-v1.fsm')) });
+    const scores = stored('detections').map(({ score }) => score);
+    expect(
+      largestGap(
+        targets.slice(0, 3).map(({ score }) => score),
+        scores.slice(0, 3),
+      ),
+    ).toBeLessThan(0.1);
   });
 
   it('of version 1 still gives the vectors, codes and scores that were stored with it', async () => {
@@ -58,6 +71,9 @@ describe.each([...TABLES.values()])('table $name', (table) => {
       vector: Float32Array.from(row.vector ?? []),
       values: Float32Array.from(row.values ?? []),
       mean: Float32Array.from(row.mean ?? []),
+      looks: Float32Array.from(row.looks ?? []),
+      lon: row.lon ?? undefined,
+      lat: row.lat ?? undefined,
       timestamp: row.timestamp ?? undefined,
     }));
     const now = tableFromIPC(encodeRows(table, rows, {}, 'file'));
@@ -110,6 +126,43 @@ describe('a frame message', () => {
     [{ height: undefined }, 'need "width" and "height"'],
     [{ type: 'bgr' }, '"bgr" is not a pixel format'],
     [{ framesift: '2' }, 'format version 2'],
+  ])('with %j is refused', (change, message) => {
+    expect(() => parseFrameMessage(bytes, { ...headers, ...change })).toThrow(message);
+  });
+});
+
+describe('a strip message', () => {
+  const { headers, value } = JSON.parse(readFileSync(sample('strip-v1.json'), 'utf8'));
+  const bytes = Uint8Array.from(value);
+  const georeference = { epsg: 32631, transform: [500000, 10, 0, 5000000, 0, -10] };
+  const strip = {
+    type: 'int16',
+    complex: true,
+    width: 2,
+    height: 1,
+    bands: 1,
+    top: 64,
+    sceneHeight: 65,
+    noData: -1,
+    georeference,
+  };
+
+  it('of version 1 still opens, and is what we send', () => {
+    expect(parseFrameMessage(bytes, headers)).toEqual({
+      picture: { bytes, strip, row: 64 },
+      index: 1,
+      time: 0,
+      end: true,
+    });
+    expect(frameHeaders({ index: 1, time: 0, bytes, strip }, true)).toEqual(headers);
+  });
+
+  it.each([
+    [{ bands: '2' }, '2x1x2 cint16 takes 16 bytes, not 8'],
+    [{ width: '0' }, 'width must be from 1'],
+    [{ scale: 'loud' }, 'header "scale"'],
+    [{ geo: '{' }, 'header "geo"'],
+    [{ geo: '{"epsg":4326}' }, 'needs a "transform" or "points"'],
   ])('with %j is refused', (change, message) => {
     expect(() => parseFrameMessage(bytes, { ...headers, ...change })).toThrow(message);
   });

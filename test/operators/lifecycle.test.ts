@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { concat, EMPTY, from, lastValueFrom, Observable, pipe, Subject, take, tap, throwError, toArray } from 'rxjs';
 import { expect, it, describe as suite } from 'vitest';
+import { cut as cutRows, speckle } from '../../bench/speckle.js';
 import * as api from '../../src/index.js';
 import { createCheckpoint } from '../../src/operators/checkpoint.js';
 import { shotsOf, through, tinyModel } from '../support/synthetic.js';
@@ -25,6 +26,15 @@ const divided = await through(bounded, api.findSuperpixels({ spacing: 4 }));
 const linked = await through(divided, api.estimateMotion(), api.linkFrames());
 const segmented = await through(linked, api.clusterFrames());
 const SMALL = { superpixels: { spacing: 4 }, segmenter: { nodes: 50, delay: 2 } };
+
+const spotted = speckle(24, 640, 4, (x, y) => (x > 9 && x < 15 && y % 90 < 8 ? 50 : 1));
+const strips = cutRows(spotted, 40);
+const BLOCKS = { regions: { rows: 64, delay: 64 } };
+const intensities = await through(strips, api.toIntensity());
+const merged = await through(intensities, api.mergeRegions(BLOCKS));
+const tested = await through(merged, api.testClutter());
+const grouped = await through(tested, api.groupAlarms());
+const ships = await api.loadShipModel();
 
 /** Each operator's input, and how to make it. Those that take a checkpoint are stateful. */
 const OPERATORS = {
@@ -50,6 +60,12 @@ const OPERATORS = {
   segmentFrames: [bounded, (checkpoint) => api.segmentFrames(SMALL, checkpoint)],
   describeRegions: [segmented, () => api.describeRegions(model)],
   segmentVideo: [frames, (checkpoint) => api.segmentVideo({ ...SMALL, resize: { maxPixels: 1500 } }, checkpoint)],
+  toIntensity: [strips, (checkpoint) => api.toIntensity({}, checkpoint)],
+  mergeRegions: [intensities, (checkpoint) => api.mergeRegions(BLOCKS, checkpoint)],
+  testClutter: [merged, () => api.testClutter()],
+  groupAlarms: [tested, (checkpoint) => api.groupAlarms({}, checkpoint)],
+  rankTargets: [grouped, (checkpoint) => api.rankTargets(ships, {}, checkpoint)],
+  prescreenRadar: [strips, (checkpoint) => api.prescreenRadar({ ...BLOCKS, model: ships }, checkpoint)],
   indexVideo: [frames, (checkpoint) => api.indexVideo(model, { sample: { every: 2 } }, checkpoint)],
 };
 
@@ -62,7 +78,17 @@ const text = (outputs) =>
   });
 
 it('the public API is the operators and these, no more and no fewer', () => {
-  const others = ['InputError', 'UsageError', 'isShotEnd', 'loadModel', 'mixtureOf', 'pcaOf', 'readFrames'];
+  const others = [
+    'InputError',
+    'UsageError',
+    'isShotEnd',
+    'loadModel',
+    'mixtureOf',
+    'pcaOf',
+    'readFrames',
+    'loadShipModel',
+    'readStrips',
+  ];
   expect(Object.keys(api).sort()).toEqual([...Object.keys(OPERATORS), ...others].sort());
 });
 

@@ -62,15 +62,9 @@ function wholeLists(type: 'int32s' | 'int64s', lists: readonly (Int32Array | Flo
   return makeData({ type: new List(new Field('item', child.type, true)), length: lists.length, valueOffsets, child });
 }
 
-function timestampColumn(cells: readonly (number | undefined)[]): Data {
-  const nullBitmap = bitsOf(cells.map((cell) => cell !== undefined));
-  return makeData({
-    type: new TimestampMillisecond('UTC'),
-    length: cells.length,
-    nullCount: cells.filter((cell) => cell === undefined).length,
-    nullBitmap,
-    data: BigInt64Array.from(cells, (cell) => BigInt(Math.round(cell ?? 0))),
-  });
+function nullsOf(cells: readonly Cell[]): { length: number; nullCount: number; nullBitmap: Uint8Array } {
+  const present = cells.map((cell) => cell !== undefined);
+  return { length: cells.length, nullCount: present.filter((there) => !there).length, nullBitmap: bitsOf(present) };
 }
 
 function columnOf(type: ColumnType, cells: readonly Cell[]): Data {
@@ -95,8 +89,12 @@ function columnOf(type: ColumnType, cells: readonly Cell[]): Data {
       return makeData({ type: new Float32(), length, data: Float32Array.from(numbers) });
     case 'float64':
       return makeData({ type: new Float64(), length, data: Float64Array.from(numbers) });
-    case 'timestamp':
-      return timestampColumn(numbers);
+    case 'optionalFloat64':
+      return makeData({ type: new Float64(), ...nullsOf(cells), data: Float64Array.from(numbers) });
+    case 'timestamp': {
+      const data = BigInt64Array.from(numbers, (cell) => BigInt(Math.round(cell ?? 0)));
+      return makeData({ type: new TimestampMillisecond('UTC'), ...nullsOf(cells), data });
+    }
     case 'floats':
       return makeData({ type: new List(ITEM), length, valueOffsets: offsetsOf(lists), child: floatsOf(lists) });
     case 'vector':
@@ -119,7 +117,9 @@ export function encodeRows(
       rows.map((row) => row[name]),
     ),
   );
-  const fields = columns.map(([name, type], i) => new Field(name, children[i].type, type === 'timestamp'));
+  const fields = columns.map(
+    ([name, type], i) => new Field(name, children[i].type, type === 'timestamp' || type === 'optionalFloat64'),
+  );
   const entries = Object.entries({ table: table.name, format_version: String(table.version), ...metadata });
   const schema = new Schema(fields, new Map(entries.map(([key, value]) => [`framesift.${key}`, value])));
   const data = makeData({ type: new Struct(fields), length: rows.length, children });

@@ -1,15 +1,11 @@
-import { readdir, readFile } from 'node:fs/promises';
-import { basename, join, resolve } from 'node:path';
-import { type Table, tableFromIPC } from 'apache-arrow';
-import { causeOf, UsageError } from '../../errors.js';
+import type { StructRowProxy } from 'apache-arrow';
+import { UsageError } from '../../errors.js';
+import type { MaskStrip } from '../../methods/radar/region-ledger.js';
 import type { LabelMap } from '../../methods/regions/overlay.js';
+import { filesOf, matchStream, streamsIn } from './read-tables.js';
 
-interface Strip {
-  readonly top: number;
+interface Strip extends MaskStrip {
   readonly width: number;
-  readonly height: number;
-  readonly ids: Float64Array;
-  readonly lengths: Int32Array;
 }
 
 /** One stream's label maps, kept as run-length codes. */
@@ -19,37 +15,14 @@ export interface Masks {
   mapOf(frame: number): LabelMap | undefined;
 }
 
-/** Oldest first, as the names of a run's files sort. */
-async function* maskTables(folder: string): AsyncGenerator<Table> {
-  const names = (await readdir(join(folder, 'masks')).catch((): string[] => [])).filter((name) =>
-    name.endsWith('.arrow'),
-  );
-  if (names.length === 0) throw new UsageError(`${folder} has no masks; make some with "framesift run segment"`);
-  for (const name of names.sort()) {
-    const path = join(folder, 'masks', name);
-    try {
-      yield tableFromIPC(await readFile(path));
-    } catch (error) {
-      throw new Error(`can't read ${path}: ${causeOf(error)}`);
-    }
-  }
-}
-
-/** The stream that is `input`: by its name, by its full path, or by its file's name. */
-async function streamOf(folder: string, input: string): Promise<string> {
-  const streams = new Set<string>();
-  for await (const table of maskTables(folder))
-    for (const stream of table.getChild('stream') ?? []) streams.add(stream as string);
-  for (const same of [
-    (name: string): string => name,
-    (name: string): string => resolve(name),
-    (name: string): string => basename(name),
-  ]) {
-    const matches = [...streams].filter((stream) => same(stream) === same(input));
-    if (matches.length === 1) return matches[0];
-  }
-  const some = [...streams].slice(0, 3).join(', ');
-  throw new UsageError(`${folder} has no stream that is clearly ${input}; name one with --stream, such as ${some}`);
+export function stripOf({ y0: top, width, height, run_ids: ids, run_lengths: lengths }: StructRowProxy): Strip {
+  return {
+    top,
+    width,
+    height,
+    ids: Float64Array.from(ids.toArray(), Number),
+    lengths: Int32Array.from<number>(lengths.toArray(), Number),
+  };
 }
 
 function decode(strips: readonly Strip[]): LabelMap {
@@ -66,20 +39,15 @@ function decode(strips: readonly Strip[]): LabelMap {
 
 /** Where a frame was segmented more than once, the latest wins. */
 export async function readMasks(folder: string, input: string): Promise<Masks> {
-  const stream = await streamOf(folder, input);
+  const streams = await streamsIn(folder, 'masks');
+  if (streams.length === 0) throw new UsageError(`${folder} has no masks; make some with "framesift run segment"`);
+  const stream = matchStream(streams, input, folder);
   const frames = new Map<number, Strip[]>();
-  for await (const table of maskTables(folder)) {
+  for await (const table of filesOf(folder, 'masks')) {
     for (const row of table) {
       if (row.stream !== stream) continue;
-      const { y0: top, width, height } = row;
-      const strip = {
-        top,
-        width,
-        height,
-        ids: Float64Array.from(row.run_ids.toArray(), Number),
-        lengths: Int32Array.from<number>(row.run_lengths.toArray(), Number),
-      };
-      frames.set(Number(row.frame), [...(top > 0 ? (frames.get(Number(row.frame)) ?? []) : []), strip]);
+      const strip = stripOf(row);
+      frames.set(Number(row.frame), [...(strip.top > 0 ? (frames.get(Number(row.frame)) ?? []) : []), strip]);
     }
   }
   return {

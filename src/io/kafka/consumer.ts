@@ -10,7 +10,7 @@ import {
   REQUEST_TIMEOUT_MS,
   request,
 } from './client.js';
-import type { Headers } from './frame-message.js';
+import type { Headers } from './headers.js';
 
 const BATCH = 16;
 const IDLE_WAIT_MS = 100;

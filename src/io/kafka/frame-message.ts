@@ -2,37 +2,28 @@
 import { InputError } from '../../errors.js';
 import { checkPicture, type PixelFormat } from '../../methods/picture/frame.js';
 import type { StoredFrame } from '../media/stored-frames.js';
+import { type Headers, numberIn } from './headers.js';
+import { parseStripHeaders, stripHeaders } from './strip-message.js';
 
 const VERSION = 1;
 
-export type Headers = Readonly<Record<string, string>>;
-
 export interface FrameMessage {
   /** Absent when the message only ends its stream. */
-  readonly picture?: Pick<StoredFrame, 'bytes' | 'raw'>;
+  readonly picture?: Pick<StoredFrame, 'bytes' | 'raw' | 'strip' | 'row'>;
   readonly index?: number;
   readonly time?: number;
   readonly end: boolean;
 }
 
-export function frameHeaders({ index, time, raw }: StoredFrame, end: boolean): Headers {
+export function frameHeaders({ index, time, raw, strip }: StoredFrame, end: boolean): Headers {
   return {
     framesift: String(VERSION),
     frame: String(index),
     time: String(time),
     ...(raw && { type: raw.format, width: String(raw.width), height: String(raw.height) }),
+    ...(strip && stripHeaders(strip)),
     ...(end && { end: '1' }),
   };
-}
-
-function numberIn(headers: Headers, name: string, kind: 'whole' | 'decimal'): number | undefined {
-  const text = headers[name]?.trim();
-  if (text === undefined) return undefined;
-  const value = Number(text);
-  const valid = kind === 'whole' ? /^\d{1,15}$/.test(text) : text !== '' && Number.isFinite(value);
-  if (!valid)
-    throw new InputError(`header "${name}" must be a ${kind} number as text, not ${JSON.stringify(text.slice(0, 40))}`);
-  return value;
 }
 
 function rawLayout(headers: Headers, bytes: Uint8Array): StoredFrame['raw'] {
@@ -55,8 +46,14 @@ export function parseFrameMessage(value: Uint8Array | null, headers: Headers): F
   const end = headers.end !== undefined && !['0', 'false'].includes(headers.end);
   if (value === null || (value.length === 0 && end)) return { end: true };
   if (value.length === 0) throw new InputError('the message is empty');
+  const strip = parseStripHeaders(headers, value.length);
+  const row = numberIn(headers, 'row', 'whole');
   return {
-    picture: { bytes: value, raw: rawLayout(headers, value) },
+    picture: {
+      bytes: value,
+      ...(strip ? { strip } : { raw: rawLayout(headers, value) }),
+      ...(row !== undefined && { row }),
+    },
     index: numberIn(headers, 'frame', 'whole'),
     time: numberIn(headers, 'time', 'decimal'),
     end,

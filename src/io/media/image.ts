@@ -27,13 +27,13 @@ export function loadSharp(): NonNullable<typeof loading> {
   return loading;
 }
 
-/** Upright, in 8-bit sRGB, with transparency over white. */
-async function withImage<Out>(bytes: Uint8Array, use: (image: Sharp) => Promise<Out>): Promise<Out> {
+/** Gives `use` the image upright, and turns whatever goes wrong to an InputError. */
+export async function withImage<Out>(bytes: Uint8Array, use: (image: Sharp) => Promise<Out>): Promise<Out> {
   if (!isImage(bytes)) throw new InputError('it is not a JPEG, PNG, WebP, TIFF or AVIF image');
   const sharp = await loadSharp();
   try {
     const image = sharp(bytes, { failOn: 'error', limitInputPixels: MAX_PIXELS, autoOrient: true });
-    return await use(image.flatten({ background: 'white' }).toColourspace('srgb'));
+    return await use(image);
   } catch (error) {
     const cause = causeOf(error).split('; ')[0];
     if (/pixel limit/.test(cause)) throw new InputError(`the image has more than ${MAX_PIXELS} pixels`);
@@ -44,8 +44,10 @@ async function withImage<Out>(bytes: Uint8Array, use: (image: Sharp) => Promise<
   }
 }
 
+const inColour = (image: Sharp): Sharp => image.flatten({ background: 'white' }).toColourspace('srgb');
+
 export async function decodeImage(bytes: Uint8Array): Promise<Picture> {
-  const { data, info } = await withImage(bytes, (image) => image.raw().toBuffer({ resolveWithObject: true }));
+  const { data, info } = await withImage(bytes, (image) => inColour(image).raw().toBuffer({ resolveWithObject: true }));
   if (info.channels !== 3) throw new InputError('the image has bands that are neither grey nor colour');
   return { width: info.width, height: info.height, format: 'rgb24', pixels: data };
 }
@@ -54,7 +56,7 @@ export async function decodeImage(bytes: Uint8Array): Promise<Picture> {
 export async function fitImage(bytes: Uint8Array, limit: number): Promise<Uint8Array> {
   if (bytes.length <= limit) return bytes;
   for (const quality of [92, 80, 60, 40, 20]) {
-    const jpeg = await withImage(bytes, (image) => image.jpeg({ quality }).toBuffer());
+    const jpeg = await withImage(bytes, (image) => inColour(image).jpeg({ quality }).toBuffer());
     if (jpeg.length <= limit) return jpeg;
   }
   throw new InputError(`the image does not fit in ${limit} bytes even as a coarse JPEG; scale it down`);

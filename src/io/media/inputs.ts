@@ -3,7 +3,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf } from '../../errors.js';
 import { type ManifestRow, readManifest } from '../manifest.js';
-import { hasImageName, hasManifestName, hasVideoName, isUrl, withoutCredentials } from './names.js';
+import { hasImageName, hasManifestName, hasSceneName, hasVideoName, isUrl, withoutCredentials } from './names.js';
 
 export type Source =
   /** A video, an image or a URL; from `start` to `end` seconds, where they are given. */
@@ -24,6 +24,8 @@ export interface InputOptions {
   /** Reads each folder as the frames of one stream, at `fps` frames a second. */
   readonly sequence?: boolean;
   readonly fps: number;
+  /** Takes radar scenes from folders, and not videos. */
+  readonly sar?: boolean;
 }
 
 type Named = Omit<Input, 'epoch'>;
@@ -45,14 +47,19 @@ async function visibleEntries(folder: string): Promise<string[]> {
 }
 
 /** `visited` holds real paths, so that a link back to a folder above is not followed for ever. */
-async function walk(folder: string, visited: Set<string>, found: Named[]): Promise<Named[]> {
+async function walk(
+  folder: string,
+  wanted: (path: string) => boolean,
+  visited: Set<string>,
+  found: Named[],
+): Promise<Named[]> {
   try {
     const real = await realpath(folder);
     if (visited.has(real)) return found;
     visited.add(real);
     for (const path of await visibleEntries(folder)) {
-      if (await isFolder(path)) await walk(path, visited, found);
-      else if (hasImageName(path) || hasVideoName(path)) found.push(mediaInput({ path }));
+      if (await isFolder(path)) await walk(path, wanted, visited, found);
+      else if (wanted(path)) found.push(mediaInput({ path }));
     }
   } catch (error) {
     found.push(unreadable(folder, causeOf(error)));
@@ -60,12 +67,19 @@ async function walk(folder: string, visited: Set<string>, found: Named[]): Promi
   return found;
 }
 
-async function expandFolder(folder: string, { sequence, fps }: InputOptions): Promise<Named[]> {
+async function expandFolder(folder: string, { sequence, fps, sar }: InputOptions): Promise<Named[]> {
   if (!sequence) {
-    const found = await walk(folder, new Set(), []);
-    return found.length > 0 ? found : [unreadable(folder, 'the folder holds no video or image')];
+    const found = await walk(
+      folder,
+      sar ? hasSceneName : (path) => hasImageName(path) || hasVideoName(path),
+      new Set(),
+      [],
+    );
+    return found.length > 0
+      ? found
+      : [unreadable(folder, `the folder holds no ${sar ? 'radar scene' : 'video or image'}`)];
   }
-  const paths = (await visibleEntries(folder)).filter(hasImageName);
+  const paths = (await visibleEntries(folder)).filter(sar ? hasSceneName : hasImageName);
   if (paths.length === 0) return [unreadable(folder, 'the folder holds no image to read as a frame')];
   return [{ stream: folder, source: { kind: 'sequence', paths, fps } }];
 }

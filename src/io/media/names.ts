@@ -10,6 +10,9 @@ const extensionOf = (path: string): string => extname(path).slice(1).toLowerCase
 
 export const hasImageName = (path: string): boolean => IMAGE_EXTENSIONS.includes(extensionOf(path));
 export const hasVideoName = (path: string): boolean => VIDEO_EXTENSIONS.includes(extensionOf(path));
+/** MSTAR files end in three digits. */
+export const hasSceneName = (path: string): boolean =>
+  /^(npy|gtiff?|\d{3})$/.test(extensionOf(path)) || hasImageName(path);
 export const hasManifestName = (path: string): boolean => ['csv', 'tsv'].includes(extensionOf(path));
 export const isUrl = (path: string): boolean => /^[a-z][a-z0-9+]+:\/\//i.test(path);
 

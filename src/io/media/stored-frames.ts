@@ -2,15 +2,25 @@
 import { open, readFile, stat } from 'node:fs/promises';
 import { causeOf, InputError } from '../../errors.js';
 import type { Frame, PixelFormat } from '../../methods/picture/frame.js';
+import type { Strip } from '../../methods/radar/strip.js';
+import type { SampleType } from '../raster/raster.js';
 import { decodeImage, isImage, SIGNATURE_LENGTH } from './image.js';
 import type { Source } from './inputs.js';
 import { isUrl } from './names.js';
 import { decodeVideo, type VideoOptions } from './video.js';
 
+export interface StripLayout extends Omit<Strip, 'samples' | 'time' | 'timestamp'> {
+  readonly type: SampleType;
+}
+
 export interface StoredFrame extends Pick<Frame, 'index' | 'time' | 'timestamp'> {
   readonly bytes: Uint8Array;
   /** Set when the bytes are raw samples. Otherwise they are an encoded image. */
   readonly raw?: { readonly width: number; readonly height: number; readonly format: PixelFormat };
+  /** Set instead when they are the little-endian samples of a radar strip. */
+  readonly strip?: StripLayout;
+  /** Where a picture that is part of a radar scene starts in it. */
+  readonly row?: number;
   /** The file or message that it came from, where that is not simply the stream. */
   readonly origin?: string;
 }
@@ -22,7 +32,9 @@ export interface ReadOptions extends VideoOptions {
   onBadFrame?(origin: string, reason: string): void;
 }
 
-export async function decodeFrame({ bytes, raw, origin: _origin, ...place }: StoredFrame): Promise<Frame> {
+export async function decodeFrame({ bytes, raw, strip, index, time, timestamp }: StoredFrame): Promise<Frame> {
+  if (strip) throw new InputError('it is a radar strip, which only the sar pipeline takes');
+  const place = { index, time, ...(timestamp !== undefined && { timestamp }) };
   return { ...place, ...(raw ? { ...raw, pixels: bytes } : await decodeImage(bytes)) };
 }
 

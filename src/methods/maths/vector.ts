@@ -22,3 +22,8 @@ export function concatenate(parts: readonly Float32Array[]): Float32Array {
   }
   return whole;
 }
+
+/** The value that `share` of the others lie below. NaN if there are none. */
+export function quantile(values: ArrayLike<number>, share: number): number {
+  return Float64Array.from(values).sort()[Math.min(values.length - 1, Math.floor(share * values.length))] ?? NaN;
+}

@@ -19,8 +19,8 @@ function colourOf(id: number): number[] {
   return levels.map((level) => (255 * (level - least)) / (Math.max(...levels) - least || 1));
 }
 
-/** An image's components as interleaved RGB bytes, with each region tinted and outlined in its colour. The map may have any size. */
-export function overlay({ values, width, height }: Bands, map: LabelMap | undefined): Uint8Array {
+/** An image's components as interleaved RGB bytes, with each region tinted and outlined in its colour. The map may have any size, and id 0 is left bare. */
+export function overlay({ values, width, height }: Bands, map: LabelMap | undefined, tint = TINT): Uint8Array {
   const area = width * height;
   const out = new Uint8ClampedArray(3 * area);
   const nearest = (length: number, from: number): Int32Array =>
@@ -35,7 +35,7 @@ export function overlay({ values, width, height }: Bands, map: LabelMap | undefi
       const colour = colours.get(id) ?? colourOf(id);
       if (!colours.has(id)) colours.set(id, colour);
       const outline = id !== ids[rows[y] + columns[x + 1]] || id !== ids[rows[y + 1] + columns[x]];
-      const share = map ? (outline ? 1 : TINT) : 0;
+      const share = id > 0 ? (outline ? 1 : tint) : 0;
       const luma = values[i];
       const blue = values[area + i];
       const red = values[2 * area + i];

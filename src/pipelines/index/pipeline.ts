@@ -65,6 +65,8 @@ function findings(): Findings {
 
 export const indexPipeline: Pipeline<IndexConfig, IndexPlan> = {
   name: 'index',
+  takes: 'frames',
+  defaultModel: 'scene15',
   options: indexOptions,
   slots: [featureSlot, codebookSlot, assignmentSlot, encoderSlot, scorerSlot, embeddingSlot],
   tables: ({ model, codes }) =>

@@ -1,0 +1,36 @@
+// Reads a run's output folder back.
+import { readdir, readFile } from 'node:fs/promises';
+import { basename, join, resolve } from 'node:path';
+import { type Table, tableFromIPC } from 'apache-arrow';
+import { causeOf, UsageError } from '../../errors.js';
+
+/** Oldest first, as the names of a run's files sort. */
+export async function* filesOf(folder: string, table: string): AsyncGenerator<Table> {
+  const names = await readdir(join(folder, table)).catch((): string[] => []);
+  for (const name of names.filter((own) => own.endsWith('.arrow')).sort()) {
+    const path = join(folder, table, name);
+    try {
+      yield tableFromIPC(await readFile(path));
+    } catch (error) {
+      throw new Error(`can't read ${path}: ${causeOf(error)}`);
+    }
+  }
+}
+
+export async function streamsIn(folder: string, table: string): Promise<string[]> {
+  const streams = new Set<string>();
+  for await (const file of filesOf(folder, table)) {
+    for (const stream of file.getChild('stream') ?? []) streams.add(stream as string);
+  }
+  return [...streams];
+}
+
+/** The stream that is `input`: by its name, by its full path, or by its file's name. */
+export function matchStream(streams: readonly string[], input: string, folder: string): string {
+  for (const same of [String, resolve, basename]) {
+    const matches = streams.filter((stream) => same(stream) === same(input));
+    if (matches.length === 1) return matches[0];
+  }
+  const some = streams.slice(0, 3).join(', ');
+  throw new UsageError(`${folder} has no stream that is clearly ${input}; name one with --stream, such as ${some}`);
+}

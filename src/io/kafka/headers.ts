@@ -1,0 +1,13 @@
+import { InputError } from '../../errors.js';
+
+export type Headers = Readonly<Record<string, string>>;
+
+export function numberIn(headers: Headers, name: string, kind: 'whole' | 'decimal'): number | undefined {
+  const text = headers[name]?.trim();
+  if (text === undefined) return undefined;
+  const value = Number(text);
+  const valid = kind === 'whole' ? /^\d{1,15}$/.test(text) : text !== '' && Number.isFinite(value);
+  if (!valid)
+    throw new InputError(`header "${name}" must be a ${kind} number as text, not ${JSON.stringify(text.slice(0, 40))}`);
+  return value;
+}

@@ -1,0 +1,74 @@
+// What a GeoTIFF's tags say of its samples and its place, read as GDAL reads them.
+import type { GeoTIFFImage } from 'geotiff';
+import { type Georeference, georeferenceSchema } from '../../methods/radar/georeference.js';
+import type { Scale } from '../../methods/radar/strip.js';
+
+const PIXEL_IS_POINT = 2;
+/** The first that matches wins. "Sigma0" alone is not among them: it is stored in all three scales. */
+const SCALE_WORDS: readonly (readonly [Scale, RegExp])[] = [
+  ['db', /(^|[^a-z])(db|decibels?)($|[^a-z])/i],
+  ['amplitude', /amplitude|magnitude|Sentinel-1\w? \w+ GRD/i],
+  ['intensity', /intensity|(^|[^a-z])power($|[^a-z])/i],
+];
+/** Longer texts are whole documents, in which any of the words may turn up. */
+const LONGEST_LABEL = 200;
+const LABEL_KEYS = /unit|description|scale|radiometr|type|quantity/i;
+
+async function numbers(
+  image: GeoTIFFImage,
+  tag: 'ModelTiepoint' | 'ModelPixelScale' | 'ModelTransformation',
+): Promise<number[]> {
+  return Array.from((await image.fileDirectory.loadValue(tag)) ?? [], Number);
+}
+
+export async function georeferenceOf(image: GeoTIFFImage): Promise<Georeference | undefined> {
+  const { GTRasterTypeGeoKey: rasterType, ...keys } = image.getGeoKeys() ?? {};
+  const geoKeys = Object.fromEntries(
+    Object.entries(keys).map(([key, value]) => [key, typeof value === 'object' ? Array.from(value) : value]),
+  );
+  const shift = rasterType === PIXEL_IS_POINT ? 0.5 : 0;
+  const ties = await numbers(image, 'ModelTiepoint');
+  const [across, down] = await numbers(image, 'ModelPixelScale');
+  const m = await numbers(image, 'ModelTransformation');
+  const affine =
+    across && down && ties.length >= 6
+      ? [ties[3] - ties[0] * across, across, 0, ties[4] + ties[1] * down, 0, -down]
+      : m.length === 16 && [m[3], m[0], m[1], m[7], m[4], m[5]];
+  const place = affine
+    ? { transform: affine.map((value, i) => (i % 3 === 0 ? value - shift * (affine[i + 1] + affine[i + 2]) : value)) }
+    : {
+        points: Array.from({ length: ties.length / 6 }, (_, i) => [
+          ties[6 * i] + shift,
+          ties[6 * i + 1] + shift,
+          ties[6 * i + 3],
+          ties[6 * i + 4],
+        ]),
+      };
+  return georeferenceSchema.safeParse({ geoKeys, ...place }).data;
+}
+
+/** A band's own unit counts before its description, and that before the file's. */
+export async function scaleOf(image: GeoTIFFImage): Promise<Scale | undefined> {
+  const items = [await image.getGDALMetadata(0), await image.getGDALMetadata()].flatMap((found) =>
+    Object.entries(found ?? {}).sort(([a], [b]) => Number(/unit/i.test(b)) - Number(/unit/i.test(a))),
+  );
+  const labels = items.filter(([key]) => LABEL_KEYS.test(key)).map(([, text]) => String(text));
+  const texts = [...labels, String((await image.fileDirectory.loadValue('ImageDescription')) ?? '')];
+  const scales = texts
+    .filter(({ length }) => length <= LONGEST_LABEL)
+    .map((text) => SCALE_WORDS.find(([, words]) => words.test(text))?.[0]);
+  return scales.find((scale) => scale !== undefined);
+}
+
+/** For each band, what its stored values are multiplied by, and what is then added. */
+export async function gainsOf(image: GeoTIFFImage, bands: number): Promise<{ gain: number; offset: number }[]> {
+  const items = await Promise.all(Array.from({ length: bands }, (_, band) => image.getGDALMetadata(band)));
+  return items.map((item) => ({ gain: Number(item?.SCALE) || 1, offset: Number(item?.OFFSET) || 0 }));
+}
+
+export async function noDataOf(image: GeoTIFFImage): Promise<number | undefined> {
+  const value = Number.parseFloat(
+    String(await image.fileDirectory.loadValue('GDAL_NODATA')).replace(/inf/i, 'Infinity'),
+  );
+  return Number.isNaN(value) ? undefined : value;
+}
