@@ -11,6 +11,19 @@ export function framesift(...words: string[]): string {
   return execFileSync(process.execPath, [MAIN, ...words], { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 }
 
+const TICKS_A_SECOND = 100;
+
+/** CPU time of every process that `work` starts and waits for. */
+export function childMilliseconds(work: () => void): number {
+  const ticks = (): number => {
+    const [user, system] = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ').slice(13, 15);
+    return Number(user) + Number(system);
+  };
+  const before = ticks();
+  work();
+  return (1000 * (ticks() - before)) / TICKS_A_SECOND;
+}
+
 export const settings = (...pairs: string[]): string[] => pairs.flatMap((pair) => ['--set', pair]);
 
 /** Runs a pipeline into a new folder, and returns the folder. */

@@ -4,9 +4,12 @@ import { type Broker, startBroker } from '../scripts/kafka/broker.js';
 import { sceneAccuracy } from './checks/accuracy.js';
 import { endurance } from './checks/endurance.js';
 import { ntnFidelity } from './checks/fidelity.js';
+import { againstGdal } from './checks/gdal.js';
 import { kafkaRoundTrip } from './checks/kafka.js';
 import { memory } from './checks/memory.js';
+import { falseAlarms, strips } from './checks/radar.js';
 import { reduction, stills, tracks } from './checks/segmentation.js';
+import { ships } from './checks/ships.js';
 import { shotBoundaries } from './checks/shots.js';
 import { againstVlfeat } from './checks/vlfeat.js';
 import { type Figure, report } from './figure.js';
@@ -33,6 +36,10 @@ const CHECKS: Readonly<Record<string, () => Figures>> = {
   stills,
   reduction: () => (full ? reduction() : []),
   endurance: () => (full ? endurance() : []),
+  gdal: againstGdal,
+  alarms: () => falseAlarms(full),
+  strips: () => strips(full),
+  ships: () => ships(full),
   kafka: () => withBroker(({ address }) => kafkaRoundTrip(address)),
   memory: () => withBroker((broker) => memory(broker, full)),
 };

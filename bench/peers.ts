@@ -30,10 +30,10 @@ export function buildVlfeat(): string {
   return program;
 }
 
-/** A Python with NumPy, pyarrow, DuckDB and scikit-image. */
+/** A Python with NumPy, pyarrow, DuckDB, rasterio and scikit-image. */
 export function preparePython(): string {
   const python = join(CACHE, 'venv', 'bin', 'python');
-  if (spawnSync(python, ['-c', 'import duckdb, numpy, pyarrow, skimage']).status === 0) return python;
+  if (spawnSync(python, ['-c', 'import duckdb, numpy, pyarrow, rasterio, skimage']).status === 0) return python;
   execFileSync('python3', ['-m', 'venv', join(CACHE, 'venv')], { stdio: 'inherit' });
   execFileSync(python, ['-m', 'pip', 'install', '-q', '-r', join(PEERS, 'requirements.txt')], { stdio: 'inherit' });
   return python;

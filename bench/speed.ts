@@ -11,32 +11,21 @@ import { assignTo } from '../src/methods/mixture/assign.js';
 import { addToSums, emptySums } from '../src/methods/mixture/statistics.js';
 import { choose } from '../src/methods/slot.js';
 import { reusedArrays } from '../src/methods/workspace.js';
-import { framesift, MAIN, readRows, settings } from './command.js';
+import { childMilliseconds, framesift, MAIN, readRows, settings } from './command.js';
 import { BENCH_CONFIG, dataPath, scratchPath, videosIn } from './data.js';
 import { atLeast, type Figure, report } from './figure.js';
 import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, projectedFrames } from './peers.js';
+import { radarSpeed } from './radar-speed.js';
 
 /** VLFeat's time a frame does not depend on the frame, and it would take minutes over a whole video. */
 const PEER_FRAMES = 60;
 const ASSIGNED_FRAMES = 50;
 /** Start-up is much of a short clip's time, and is noisy, so each side's best of so many runs counts. */
 const SHORT_RUNS = 3;
-const TICKS_A_SECOND = 100;
 const BARS: Partial<Record<Variant, { exact: number; ntn: number }>> = {
   avx512: { exact: 10, ntn: 15 },
   avx2: { exact: 6, ntn: 9 },
 };
-
-/** CPU time of every process that `work` starts and waits for. */
-function childMilliseconds(work: () => void): number {
-  const ticks = (): number => {
-    const [user, system] = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ').slice(13, 15);
-    return Number(user) + Number(system);
-  };
-  const before = ticks();
-  work();
-  return (1000 * (ticks() - before)) / TICKS_A_SECOND;
-}
 
 function timeVlfeat(program: string, model: readonly string[], video: string): number {
   const { width, height } = BENCH_SIZE;
@@ -171,6 +160,7 @@ async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
     yield* assignmentAlone(channel, model);
   }
   if (pipelines.includes('segment')) yield* segmenting();
+  if (pipelines.includes('sar')) yield* radarSpeed();
 }
 
 // Every process started from here on inherits the one core.
@@ -179,4 +169,4 @@ execFileSync('taskset', ['-a', '-p', '-c', core, String(process.pid)]);
 console.log(
   `CPU time a frame on one core of ${cpus()[0].model}; Node ${process.version}, ffmpeg ${findFfmpeg().version}.\n`,
 );
-await report(figures(process.argv.length > 2 ? process.argv.slice(2) : ['index', 'segment']));
+await report(figures(process.argv.length > 2 ? process.argv.slice(2) : ['index', 'segment', 'sar']));

@@ -27,8 +27,9 @@ export function residentMegabytes(pid: string): number {
   }
 }
 
-async function peak(name: string, words: string[], meanwhile?: () => Promise<void>): Promise<Figure> {
-  const child = spawn(process.execPath, [MAIN, 'run', BENCH_CONFIG, ...words], {
+/** `words` follow `framesift run`. */
+export async function peakMegabytes(words: string[], meanwhile?: () => Promise<void>): Promise<number> {
+  const child = spawn(process.execPath, [MAIN, 'run', ...words], {
     stdio: ['ignore', 'ignore', 'inherit'],
   });
   let most = 0;
@@ -37,8 +38,12 @@ async function peak(name: string, words: string[], meanwhile?: () => Promise<voi
   }, SAMPLE_MS);
   const [[status]] = await Promise.all([once(child, 'exit'), meanwhile?.()]);
   clearInterval(timer);
-  if (status !== 0 || most === 0) throw new Error(`${name}: the run failed, or could not be measured`);
-  return atMost(`peak MB resident, ${name}`, most, LIMIT_MB, 0);
+  if (status !== 0 || most === 0) throw new Error(`run ${words.join(' ')} failed, or could not be measured`);
+  return most;
+}
+
+async function peak(name: string, words: string[], meanwhile?: () => Promise<void>): Promise<Figure> {
+  return atMost(`peak MB resident, ${name}`, await peakMegabytes([BENCH_CONFIG, ...words], meanwhile), LIMIT_MB, 0);
 }
 
 export async function* memory(broker: Broker, full: boolean): AsyncGenerator<Figure> {
