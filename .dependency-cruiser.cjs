@@ -26,7 +26,7 @@ module.exports = {
       name: 'kafka-stays-off-worker-threads',
       severity: 'error',
       from: { path: '^src/(runtime/worker|index)\\.ts' },
-      to: { path: '^src/io/kafka/', reachable: true },
+      to: { path: '^src/io/kafka/client\\.ts', reachable: true },
     },
   ],
   options: { doNotFollow: { path: 'node_modules' }, tsPreCompilationDeps: true },

@@ -14,12 +14,18 @@ const HOST = '127.0.0.1';
 const LOG_LINES_SHOWN = 20;
 const POLL_MS = 100;
 
+export const LOGIN = { username: 'framesift', password: 'loopback-only' };
+
 export interface Broker {
   /** host:port */
   readonly address: string;
+  /** Another listener, which asks for LOGIN by SASL PLAIN. */
+  readonly saslAddress: string;
   readonly pid: number;
   /** Resolves when the broker has ended, for whatever reason. */
   readonly ended: Promise<unknown>;
+  /** Kills it, and starts it again on the same data. */
+  restart(): Promise<void>;
   /** Ends it, and deletes its data. */
   stop(): Promise<void>;
 }
@@ -35,14 +41,17 @@ export async function freePort(wanted = 0): Promise<number> {
   return port;
 }
 
-function properties(folder: string, port: number, controllerPort: number): string {
+function properties(folder: string, [port, controllerPort, saslPort]: readonly number[]): string {
   return Object.entries({
     'process.roles': 'broker,controller',
     'node.id': 1,
     'controller.quorum.voters': `1@${HOST}:${controllerPort}`,
     'controller.listener.names': 'CONTROLLER',
-    listeners: `PLAINTEXT://${HOST}:${port},CONTROLLER://${HOST}:${controllerPort}`,
-    'advertised.listeners': `PLAINTEXT://${HOST}:${port}`,
+    listeners: `PLAINTEXT://${HOST}:${port},CONTROLLER://${HOST}:${controllerPort},SASL_PLAINTEXT://${HOST}:${saslPort}`,
+    'advertised.listeners': `PLAINTEXT://${HOST}:${port},SASL_PLAINTEXT://${HOST}:${saslPort}`,
+    'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_PLAINTEXT:SASL_PLAINTEXT',
+    'sasl.enabled.mechanisms': 'PLAIN',
+    'listener.name.sasl_plaintext.plain.sasl.jaas.config': `org.apache.kafka.common.security.plain.PlainLoginModule required user_${LOGIN.username}="${LOGIN.password}";`,
     'log.dirs': join(folder, 'data').replaceAll('\\', '/'),
     'num.partitions': 4,
     'offsets.topic.num.partitions': 1,
@@ -51,9 +60,44 @@ function properties(folder: string, port: number, controllerPort: number): strin
     'transaction.state.log.replication.factor': 1,
     'transaction.state.log.min.isr': 1,
     'group.initial.rebalance.delay.ms': 0,
+    // So that faults are got over quickly.
+    'group.min.session.timeout.ms': 1000,
+    'transaction.abort.timed.out.transaction.cleanup.interval.ms': 1000,
+    'broker.session.timeout.ms': 4000,
+    'broker.heartbeat.interval.ms': 500,
   })
     .map(([key, value]) => `${key}=${value}\n`)
     .join('');
+}
+
+async function launch(
+  java: readonly string[],
+  folder: string,
+): Promise<Pick<Broker, 'pid' | 'ended'> & { kill(): Promise<void> }> {
+  // A file, not a pipe: a caller that blocks would fill a pipe, and so freeze the broker.
+  const logFile = join(folder, 'broker.log');
+  const output = openSync(logFile, 'w');
+  const child = spawn(JAVA, [...java, 'kafka.Kafka', join(folder, 'server.properties')], {
+    stdio: ['ignore', output, output],
+  });
+  closeSync(output);
+  const ended = once(child, 'close');
+  const signal = (): void => void child.kill('SIGKILL');
+  process.once('exit', signal);
+  async function kill(): Promise<void> {
+    process.off('exit', signal);
+    signal();
+    await ended;
+  }
+
+  let log = '';
+  while (child.exitCode === null && child.signalCode === null) {
+    await sleep(POLL_MS);
+    log = readFileSync(logFile, 'utf8');
+    if (log.includes('Kafka Server started')) return { pid: child.pid as number, ended, kill };
+  }
+  await kill();
+  throw new Error(`Kafka did not start:\n${log.split('\n').slice(-LOG_LINES_SHOWN).join('\n')}`);
 }
 
 export async function startBroker(wantedPort = 0): Promise<Broker> {
@@ -63,33 +107,32 @@ export async function startBroker(wantedPort = 0): Promise<Broker> {
   const port = await freePort(wantedPort);
   const folder = mkdtempSync(join(tmpdir(), 'framesift-kafka-'));
   const config = join(folder, 'server.properties');
-  writeFileSync(config, properties(folder, port, await freePort()));
+  const ports = new Set([port]);
+  while (ports.size < 3) ports.add(await freePort());
+  writeFileSync(config, properties(folder, [...ports]));
   const cluster = `--cluster-id=${randomBytes(16).toString('base64url')}`;
   await promisify(execFile)(JAVA, [...java, 'kafka.tools.StorageTool', 'format', cluster, '--config', config]);
 
-  // A file, not a pipe: a caller that blocks would fill a pipe, and so freeze the broker.
-  const logFile = join(folder, 'broker.log');
-  const output = openSync(logFile, 'w');
-  const child = spawn(JAVA, [...java, 'kafka.Kafka', config], { stdio: ['ignore', output, output] });
-  closeSync(output);
-  const ended = once(child, 'close');
-  // Its data goes with it, so there is nothing for a clean shutdown to save.
-  const kill = (): void => void child.kill('SIGKILL');
-  process.once('exit', kill);
-  async function stop(): Promise<void> {
-    process.off('exit', kill);
-    kill();
-    await ended;
+  let running = await launch(java, folder).catch((error: unknown) => {
     rmSync(folder, { recursive: true, force: true });
-  }
-
-  let log = '';
-  while (child.exitCode === null && child.signalCode === null) {
-    await sleep(POLL_MS);
-    log = readFileSync(logFile, 'utf8');
-    if (log.includes('Kafka Server started'))
-      return { address: `${HOST}:${port}`, pid: child.pid as number, ended, stop };
-  }
-  await stop();
-  throw new Error(`Kafka did not start:\n${log.split('\n').slice(-LOG_LINES_SHOWN).join('\n')}`);
+    throw error;
+  });
+  return {
+    address: `${HOST}:${port}`,
+    saslAddress: `${HOST}:${[...ports][2]}`,
+    get pid(): number {
+      return running.pid;
+    },
+    get ended(): Promise<unknown> {
+      return running.ended;
+    },
+    async restart(): Promise<void> {
+      await running.kill();
+      running = await launch(java, folder);
+    },
+    async stop(): Promise<void> {
+      await running.kill();
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
 }

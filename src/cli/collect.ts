@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { parseSettings } from '../io/config-file.js';
-import { parseOptions, section } from '../methods/options.js';
+import { useProperties } from '../io/kafka/properties.js';
 import { collectTopics } from '../runtime/collect.js';
-import { runtimeOptions } from '../runtime/config.js';
+import { loadRuntimeConfig } from '../runtime/config.js';
+import { say } from './log.js';
 import { exitStatus, tableLines, withTerminal } from './terminal.js';
 
 interface Flags {
@@ -10,16 +10,25 @@ interface Flags {
   readonly prefix: string;
   readonly out: string;
   readonly untilIdle?: number;
+  readonly config?: string;
   readonly set: readonly string[];
 }
 
-export async function collect({ brokers, prefix, out, untilIdle, set }: Flags): Promise<number> {
-  const schema = section({ buffer: runtimeOptions.buffer, files: runtimeOptions.files });
-  const { buffer, files } = parseOptions(schema, parseSettings(set));
+export async function collect({ brokers, prefix, out, untilIdle, ...flags }: Flags): Promise<number> {
+  const { buffer, files, kafka } = await loadRuntimeConfig(flags);
+  useProperties(kafka.properties);
   const { outcome: counts, terminal } = await withTerminal({ drains: true }, (monitor) =>
-    collectTopics({ brokers, prefix, folder: out, untilIdle, maxBytes: buffer.bytes, files, monitor }),
+    collectTopics({
+      brokers,
+      prefix,
+      folder: out,
+      untilIdle,
+      maxBytes: buffer.bytes,
+      files: { ...files, onWarning: monitor.warning },
+      monitor,
+    }),
   );
-  console.log(counts.size > 0 ? `Collected from ${prefix}.*:` : `There were no new rows in ${prefix}.*.`);
-  for (const line of tableLines(counts, (table) => join(out, table))) console.log(line);
+  say(counts.size > 0 ? `Collected from ${prefix}.*:` : `There were no new rows in ${prefix}.*.`);
+  for (const line of tableLines(counts, (table) => join(out, table))) say(line);
   return exitStatus(terminal, true);
 }

@@ -1,11 +1,14 @@
 import { availableParallelism } from 'node:os';
 import { causeOf } from '../errors.js';
-import { clientConfig, connect, disconnect, loadKafka } from '../io/kafka/client.js';
+import { connect, createClient, disconnect, loadKafka } from '../io/kafka/client.js';
+import { useProperties } from '../io/kafka/properties.js';
 import { FALLBACK_WARNING, findFfmpeg } from '../io/media/ffmpeg-path.js';
 import { loadSharp } from '../io/media/image.js';
 import { loadModel } from '../io/model-file.js';
 import { activeVariant, usableVariants } from '../kernels/load.js';
+import { loadRuntimeConfig } from '../runtime/config.js';
 import { EXIT } from './exit.js';
+import { say } from './log.js';
 import { count } from './terminal.js';
 
 interface Finding {
@@ -49,13 +52,20 @@ function checkKafkaClient(): Finding {
 }
 
 async function checkBrokers(brokers: string): Promise<Finding> {
-  const client = new (loadKafka().Producer)(clientConfig(brokers));
+  const client = createClient('Producer', brokers);
   const metadata = await connect(client, brokers);
   await disconnect(client);
   return ok(`${count(metadata.brokers.length, 'broker')} with ${count(metadata.topics.length, 'topic')}`);
 }
 
-export async function doctor({ brokers }: { readonly brokers?: string }): Promise<number> {
+export async function doctor({
+  brokers,
+  ...flags
+}: {
+  readonly brokers?: string;
+  readonly config?: string;
+}): Promise<number> {
+  useProperties((await loadRuntimeConfig(flags)).kafka.properties);
   const checks: Record<string, Check> = {
     node: () =>
       ok(`${process.version} on ${process.platform} ${process.arch}, ${count(availableParallelism(), 'core')}`),
@@ -71,7 +81,7 @@ export async function doctor({ brokers }: { readonly brokers?: string }): Promis
     const { level, text } = await Promise.resolve()
       .then(check)
       .catch((error: unknown): Finding => ({ level: 'FAIL', text: causeOf(error) }));
-    console.log(`${level.padEnd(6)}${name.padEnd(9)}${text}`);
+    say(`${level.padEnd(6)}${name.padEnd(9)}${text}`);
     if (level === 'FAIL') status = EXIT.failed;
   }
   return status;

@@ -3,7 +3,8 @@ import { loadModel } from '../io/model-file.js';
 import { indexPipeline } from '../pipelines/index/pipeline.js';
 import { loadIndexConfig } from '../runtime/config.js';
 import { type Evaluation, evaluateModel } from '../runtime/evaluate.js';
-import { exitStatus, printable, withTerminal } from './terminal.js';
+import { printable } from './log.js';
+import { exitStatus, withTerminal } from './terminal.js';
 
 interface Flags {
   readonly model?: string;

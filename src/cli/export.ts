@@ -3,7 +3,8 @@ import { UsageError } from '../errors.js';
 import { readScenes, type StoredScene } from '../io/arrow/read-scenes.js';
 import { matchStream, streamsIn } from '../io/arrow/read-tables.js';
 import { exportDetections, exportLabels } from '../runtime/export-scenes.js';
-import { count, exitStatus, printable, withTerminal } from './terminal.js';
+import { printable } from './log.js';
+import { count, exitStatus, withTerminal } from './terminal.js';
 
 interface Flags {
   readonly to?: string;

@@ -2,9 +2,12 @@
 // The command line's grammar. Each command's code is loaded only when it runs, which keeps --help quick.
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
+import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { causeOf, UsageError } from '../errors.js';
+import { redacted } from '../io/secrets.js';
 import { EXIT } from './exit.js';
+import { log, useJsonLog } from './log.js';
 
 function positive(text: string): number {
   const value = Number(text);
@@ -41,6 +44,11 @@ const option = {
     new Option('--lambda <value>', "merge a radar scene's regions on to this lambda").argParser(positive),
   minScore: (otherwise: string): Option =>
     new Option('--min-score <score>', `leave out detections below this (default: ${otherwise})`).argParser(anyNumber),
+  log: (): Option =>
+    new Option('--log <format>', 'how to print messages')
+      .choices(['text', 'json'])
+      .default('text')
+      .env('FRAMESIFT_LOG'),
   json: (): Option => new Option('--json', 'print JSON'),
 };
 
@@ -59,6 +67,10 @@ const program = new Command('framesift')
     'Indexes and segments video, and prescreens radar, from files or Kafka, on plain CPUs, into Apache Arrow tables.',
   )
   .version(version)
+  .configureOutput({ outputError: (text, write) => write(redacted(text)) })
+  .hook('preAction', (_, command) => {
+    if (command.opts().log === 'json') useJsonLog();
+  })
   .exitOverride();
 
 program
@@ -77,6 +89,8 @@ program
   .option('--out-prefix <prefix>', 'write to the topics <prefix>.<table>')
   .option('--group <name>', 'the consumer group (default: named for the topic and the output)')
   .addOption(option.untilIdle())
+  .option('--metrics <address>', 'serve /metrics, /healthz and /readyz on this port of loopback, or on host:port')
+  .addOption(option.log())
   .action(lazily(async () => (await import('./run.js')).run));
 
 program
@@ -85,10 +99,15 @@ program
   .argument('<inputs...>', 'videos, images, radar scenes, folders, CSV manifests or URLs')
   .addOption(option.brokers().makeOptionMandatory())
   .requiredOption('--topic <name>', 'the topic; it is created if it is missing')
-  .addOption(new Option('--format <format>', "how a video's frames are sent").choices(['jpeg', 'raw']).default('jpeg'))
+  .addOption(
+    new Option('--format <format>', "how a video's frames are sent").choices(['jpeg', 'raw', 'copy']).default('jpeg'),
+  )
   .option('--sar', 'send radar scenes as strips, with their own sample type and georeferencing')
   .addOption(option.sequence())
   .addOption(option.fps())
+  .addOption(option.config())
+  .addOption(option.set())
+  .addOption(option.log())
   .action(lazily(async () => (await import('./publish.js')).publish));
 
 program
@@ -99,6 +118,8 @@ program
   .requiredOption('--out <dir>', 'write Arrow files here; a later call goes on where this one stopped')
   .addOption(option.untilIdle())
   .addOption(option.set())
+  .addOption(option.config())
+  .addOption(option.log())
   .action(lazily(async () => (await import('./collect.js')).collect));
 
 program
@@ -156,6 +177,8 @@ program
   .command('doctor')
   .description('check that all that framesift needs is here')
   .addOption(option.brokers())
+  .addOption(option.config())
+  .addOption(option.set())
   .action(lazily(async () => (await import('./doctor.js')).doctor));
 
 // A reader that has gone, as after `| head`, is no reason to lose a run.
@@ -167,7 +190,8 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
   } else {
-    console.error(process.env.FRAMESIFT_DEBUG ? error : `error: ${causeOf(error)}`);
+    if (process.env.FRAMESIFT_DEBUG) console.error(redacted(inspect(error)));
+    log('error', causeOf(error));
     process.exitCode = error instanceof UsageError ? EXIT.usage : EXIT.failed;
   }
 }

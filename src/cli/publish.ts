@@ -1,6 +1,9 @@
 import { openProducer } from '../io/kafka/producer.js';
+import { useProperties } from '../io/kafka/properties.js';
 import { type InputOptions, listInputs } from '../io/media/inputs.js';
+import { loadRuntimeConfig } from '../runtime/config.js';
 import { publishInputs } from '../runtime/publish.js';
+import { say } from './log.js';
 import { count, exitStatus, withTerminal } from './terminal.js';
 
 const UNACKNOWLEDGED_BYTES = 16 * 2 ** 20;
@@ -8,19 +11,20 @@ const UNACKNOWLEDGED_BYTES = 16 * 2 ** 20;
 interface Flags extends InputOptions {
   readonly brokers: string;
   readonly topic: string;
-  readonly format: 'jpeg' | 'raw';
+  readonly format: 'jpeg' | 'raw' | 'copy';
+  readonly config?: string;
+  readonly set: readonly string[];
 }
 
 export async function publish(words: readonly string[], flags: Flags): Promise<number> {
   const { brokers, topic, format, sar } = flags;
+  useProperties((await loadRuntimeConfig(flags)).kafka.properties);
   const inputs = await listInputs(words, flags);
   const { outcome, terminal } = await withTerminal({ drains: true }, async (monitor) => {
     const producer = await openProducer(brokers, [topic], UNACKNOWLEDGED_BYTES);
-    return publishInputs(inputs, { producer, topic, codec: format, sar, monitor }).finally(producer.close);
+    return publishInputs(inputs, { producer, topic, format, sar, monitor }).finally(producer.close);
   });
-  const sent = `${count(outcome.frames, sar ? 'strip' : 'frame')} of ${count(outcome.streams, 'stream')}`;
-  console.log(
-    `Sent ${sent} (${(outcome.bytes / 1e6).toFixed(1)} MB) to topic ${topic} in ${terminal.seconds.toFixed(1)} s.`,
-  );
+  const sent = `${count(outcome.frames, sar ? 'strip' : format === 'copy' ? 'segment' : 'frame')} of ${count(outcome.streams, 'stream')}`;
+  say(`Sent ${sent} (${(outcome.bytes / 1e6).toFixed(1)} MB) to topic ${topic} in ${terminal.seconds.toFixed(1)} s.`);
   return exitStatus(terminal);
 }

@@ -1,13 +1,14 @@
 import { readdir } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
 import { openFolderSink } from '../io/arrow/folder-sink.js';
+import { readJournals } from '../io/arrow/journal.js';
+import { useProperties } from '../io/kafka/properties.js';
 import { openTopicSink } from '../io/kafka/topic-sink.js';
 import { type InputOptions, listInputs } from '../io/media/inputs.js';
 import type { Sink } from '../io/sink.js';
 import { activeVariant } from '../kernels/load.js';
 import { fingerprintOf } from '../pipelines/fingerprint.js';
-import type { Plan } from '../pipelines/pipeline.js';
 import type { Table } from '../pipelines/table.js';
 import { errorsTable, TABLES } from '../pipelines/tables.js';
 import { type Configured, loadConfig } from '../runtime/config.js';
@@ -15,8 +16,9 @@ import { planRun } from '../runtime/plan.js';
 import type { Totals } from '../runtime/read-inputs.js';
 import { createRecorder } from '../runtime/recorder.js';
 import { type Run, runFiles } from '../runtime/run-files.js';
-import { runKafka } from '../runtime/run-kafka.js';
-import { count, exitStatus, printable, type Terminal, tableLines, withTerminal } from './terminal.js';
+import { sameSettings, settingsOf } from '../runtime/settings.js';
+import { say } from './log.js';
+import { count, exitStatus, tableLines, withTerminal } from './terminal.js';
 
 interface Flags extends InputOptions {
   readonly out?: string;
@@ -28,9 +30,13 @@ interface Flags extends InputOptions {
   readonly outPrefix?: string;
   readonly group?: string;
   readonly untilIdle?: number;
+  readonly metrics?: string;
 }
 
-function checkFlags(words: readonly string[], { out, outPrefix, brokers, topic, group, untilIdle }: Flags): void {
+function checkFlags(
+  words: readonly string[],
+  { out, outPrefix, brokers, topic, group, untilIdle, metrics }: Flags,
+): void {
   const faults: [boolean, string][] = [
     [words.length === 0 && !topic, 'nothing to read; name some inputs, or give --brokers and --topic'],
     [words.length > 0 && !!topic, 'read either inputs or --topic, not both'],
@@ -38,9 +44,9 @@ function checkFlags(words: readonly string[], { out, outPrefix, brokers, topic, 
     [!!out && !!outPrefix, 'write either to --out or to --out-prefix, not both'],
     [!brokers && !!(topic || outPrefix), '--topic and --out-prefix need --brokers'],
     [!!brokers && !topic && !outPrefix, '--brokers needs --topic or --out-prefix'],
-    [!topic && !!(group || untilIdle), '--group and --until-idle need --topic'],
+    [!topic && !!(group || untilIdle || metrics), '--group, --until-idle and --metrics need --topic'],
     [
-      [...TABLES.keys()].some((table) => topic === `${outPrefix}.${table}`),
+      [...TABLES.keys(), 'state', 'dead'].some((table) => topic === `${outPrefix}.${table}`),
       `--topic ${topic} is one of the run's own outputs`,
     ],
   ];
@@ -48,33 +54,47 @@ function checkFlags(words: readonly string[], { out, outPrefix, brokers, topic, 
   if (fault) throw new UsageError(fault[1]);
 }
 
-async function openSink({ pipeline, config }: Configured, plan: Plan, flags: Flags, terminal: Terminal): Promise<Sink> {
-  const { out, brokers = '', outPrefix: prefix = '' } = flags;
-  const tables = [...pipeline.tables(plan), errorsTable as Table];
-  if (!out) return openTopicSink({ brokers, prefix, tables, maxBytes: config.buffer.bytes }, plan.metadata);
-  const present = await readdir(out).catch((): string[] => []);
-  if (!flags.topic && tables.some(({ name }) => present.includes(name))) {
-    terminal.warning(`${out} already holds results, and this run's rows are added to them`);
-  }
-  return openFolderSink(out, plan.metadata, config.files);
+interface Job extends Run, Configured {
+  readonly tables: readonly Table[];
+  readonly settings: unknown;
 }
 
-async function readSource(
-  words: readonly string[],
-  { pipeline, config }: Configured,
-  flags: Flags,
-  job: Run,
-): Promise<Totals> {
-  const { topic, brokers = '', untilIdle } = flags;
-  if (!topic) return runFiles(await listInputs(words, { ...flags, sar: pipeline.takes === 'strips' }), job);
+function openFolder(folder: string, { plan, settings, config, monitor }: Job): Promise<Sink> {
+  return openFolderSink(folder, plan.metadata, settings, { ...config.files, onWarning: monitor.warning });
+}
+
+/** Both give the lines that they add to the summary. */
+async function fromFiles(words: readonly string[], flags: Flags, job: Job): Promise<Totals & { lines: string[] }> {
+  const { out, brokers = '', outPrefix: prefix = '' } = flags;
+  const earlier = out ? await readJournals(out, (settings) => sameSettings(settings, job.settings)) : undefined;
+  const present = out ? await readdir(out).catch((): string[] => []) : [];
+  if (earlier?.size === 0 && job.tables.some(({ name }) => present.includes(name))) {
+    job.monitor.warning(`${out} already holds results of other settings, and this run's rows are added to them`);
+  }
+  const sink = await (out ? openFolder(out, job) : openTopicSink({ ...job, brokers, prefix }, job.plan.metadata));
+  const inputs = await listInputs(words, { ...flags, sar: job.pipeline.takes === 'strips' });
+  const { skipped, ...totals } = await runFiles(inputs, job, sink, earlier).finally(sink.close);
+  return { ...totals, lines: skipped > 0 ? [`Passed over ${count(skipped, 'input')} that ${out} already holds.`] : [] };
+}
+
+async function fromKafka(topic: string, flags: Flags, job: Job): Promise<Totals & { lines: string[] }> {
+  const { out, brokers = '', untilIdle } = flags;
   // Runs that write to the same place share the work. Any other run reads the topic for itself.
-  const group = flags.group ?? `framesift.${topic}.${flags.outPrefix ?? fingerprintOf(resolve(flags.out ?? ''))}`;
-  return runKafka({ brokers, topic, group, untilIdle, ...config.kafka }, job);
+  const place = flags.outPrefix ?? fingerprintOf(resolve(out ?? ''));
+  const group = flags.group ?? `framesift.${topic}.${place}`;
+  const prefix = flags.outPrefix ?? `framesift.${fingerprintOf(group)}`;
+  if (out) await readJournals(out, () => false);
+  const folder = out ? await openFolder(out, job) : undefined;
+  const { runKafka } = await import('../runtime/kafka/run-kafka.js');
+  const source = { brokers, topic, group, untilIdle, prefix, folder, tables: job.tables, options: job.config.kafka };
+  const { dropped, ...totals } = await runKafka(source, job, flags.metrics).finally(folder?.close);
+  return { ...totals, lines: dropped > 0 ? [`Dropped ${count(dropped, 'message')} to keep up.`] : [] };
 }
 
 export async function run(target: string, words: readonly string[], flags: Flags): Promise<number> {
   const configured = await loadConfig(target, flags.set);
   const { pipeline, config } = configured;
+  if (flags.brokers) useProperties(config.kafka.properties);
   checkFlags(words, flags);
   const plan = await planRun(configured, flags.model);
   const variant = activeVariant();
@@ -82,17 +102,28 @@ export async function run(target: string, words: readonly string[], flags: Flags
 
   const { outcome, terminal } = await withTerminal({ drains: true }, async (monitor) => {
     for (const warning of plan.warnings) monitor.warning(warning);
-    const sink = await openSink(configured, plan, flags, monitor);
-    const recorder = createRecorder(sink, findings, monitor);
-    const job: Run = { plan, recorder, monitor, threads: flags.threads, maxBytes: config.buffer.bytes };
-    const totals = await readSource(words, configured, flags, job).finally(sink.close);
-    return { ...totals, tables: tableLines(recorder.counts, sink.placeOf) };
+    const recorder = createRecorder(findings, monitor);
+    const tables = [...pipeline.tables(plan), errorsTable as Table];
+    const job: Job = {
+      ...configured,
+      plan,
+      tables,
+      settings: settingsOf(plan),
+      recorder,
+      monitor,
+      threads: flags.threads,
+      maxBytes: config.buffer.bytes,
+    };
+    const totals = await (flags.topic ? fromKafka(flags.topic, flags, job) : fromFiles(words, flags, job));
+    const placeOf = (table: string): string =>
+      flags.out ? join(flags.out, table) : `topic ${flags.outPrefix}.${table}`;
+    return { ...totals, tables: tableLines(recorder.counts, placeOf) };
   });
 
   const { seconds, problems } = terminal;
   const read = `${count(outcome.frames, pipeline.takes.slice(0, -1))} of ${count(outcome.streams, 'stream')}`;
   const speed = `${seconds.toFixed(1)} s (${Math.round(outcome.frames / seconds)} ${pipeline.takes}/s, ${variant} kernels)`;
-  const lines = [`Read ${read} in ${speed}${problems > 0 ? `, with ${count(problems, 'error')}` : ''}.`];
-  for (const line of [...lines, ...findings.lines(), ...outcome.tables]) console.log(printable(line));
+  say(`Read ${read} in ${speed}${problems > 0 ? `, with ${count(problems, 'error')}` : ''}.`);
+  for (const line of [...outcome.lines, ...findings.lines(), ...outcome.tables]) say(line);
   return exitStatus(terminal, flags.topic !== undefined);
 }

@@ -2,10 +2,12 @@
 import { SingleBar } from 'cli-progress';
 import type { Monitor } from '../runtime/monitor.js';
 import { EXIT } from './exit.js';
+import { type Level, log, logsJson } from './log.js';
 
 const BAR_WIDTH = 24;
 const REDRAW_MS = 100;
-/** Lines remembered so as not to repeat them. A run may last for months. */
+const REPEAT_MS = 600_000;
+/** Lines remembered so as not to repeat them sooner. A run may last for months. */
 const MOST_REMEMBERED = 10_000;
 
 export interface Terminal extends Monitor {
@@ -16,11 +18,6 @@ export interface Terminal extends Monitor {
 
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
-}
-
-/** Names come from files and from Kafka keys, and must not be able to steer the terminal or add a line. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
 function statusLine(stage: string, fraction: number | undefined, frames: number | undefined, seconds: number): string {
@@ -43,7 +40,7 @@ function createDisplay(): { show: Monitor['progress']; clear(): void } {
     show(stage, fraction, frames): void {
       const now = performance.now();
       if (current?.stage !== stage) current = { stage, since: now };
-      if (!process.stderr.isTTY || now - drawnAt < REDRAW_MS) return;
+      if (!process.stderr.isTTY || logsJson() || now - drawnAt < REDRAW_MS) return;
       drawnAt = now;
       const line = statusLine(stage, fraction, frames, (now - current.since) / 1000);
       if (visible) bar.update({ line });
@@ -69,21 +66,22 @@ export async function withTerminal<Out>(
 ): Promise<{ outcome: Out; terminal: Terminal }> {
   const display = createDisplay();
   const stopping = new AbortController();
-  const printed = new Set<string>();
+  const printed = new Map<string, number>();
   const began = performance.now();
 
-  function printOnce(line: string): boolean {
-    if (printed.has(line)) return false;
+  function printOnce(level: Level, line: string): boolean {
+    const fresh = !printed.has(line);
+    if (performance.now() - (printed.get(line) ?? -Infinity) < REPEAT_MS) return false;
     if (printed.size >= MOST_REMEMBERED) printed.clear();
-    printed.add(line);
+    printed.set(line, performance.now());
     display.clear();
-    console.error(printable(line));
-    return true;
+    log(level, line);
+    return fresh;
   }
 
   function interrupt(): void {
     if (stopping.signal.aborted) process.exit(EXIT.interrupted);
-    printOnce('Stopping once the results so far are written. Interrupt again to stop at once.');
+    printOnce('notice', 'Stopping once the results so far are written. Interrupt again to stop at once.');
     stopping.abort();
   }
 
@@ -95,10 +93,11 @@ export async function withTerminal<Out>(
     },
     progress: display.show,
     problem(source: string, reason: string): void {
-      if (printOnce(`error: ${source}: ${reason}`)) terminal.problems++;
+      if (printOnce('error', `${source}: ${reason}`)) terminal.problems++;
     },
-    warning: (warning: string): void => void printOnce(`warning: ${warning}`),
-    note: (note: string): void => void printOnce(`note: ${note}`),
+    warning: (warning: string): void => void printOnce('warning', warning),
+    note: (note: string): void => void printOnce('note', note),
+    event: (what: string, details: object): void => log('event', what, details),
   };
   const signals = drains ? (['SIGINT', 'SIGTERM'] as const) : [];
   for (const signal of signals) process.on(signal, interrupt);

@@ -1,36 +1,76 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
-import { access, mkdir, open, rename, rm } from 'node:fs/promises';
+import { access, mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises';
+import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { causeOf, UsageError } from '../errors.js';
 
-async function syncFolder(folder: string): Promise<void> {
+/** A file aside is named for its writer, so that what a dead one left can be told from a live one's work. */
+const HOST = createHash('sha256').update(hostname()).digest('hex').slice(0, 8);
+const PROCESS = randomBytes(4).toString('hex');
+const ASIDE = /^\..*?(?:\.([0-9a-f]{8})-(\d+)-([0-9a-f]{8})-\d+)?\.tmp$/;
+const ABANDONED_MS = 3_600_000;
+let written = 0;
+
+/** Where an output folder keeps what is not a table. Dataset readers skip names that start with a dot. */
+export const ownFolderOf = (folder: string): string => join(folder, '.framesift');
+
+export async function syncFolder(folder: string): Promise<void> {
   // Windows can't open a folder, and some network file systems can't sync one.
   const handle = await open(folder, 'r').catch(() => undefined);
   await handle?.sync().catch(() => undefined);
   await handle?.close();
 }
 
-/** Once this resolves the file is whole and on disk. Until then, readers see the old file or none. */
-export async function writeAtomically(path: string, bytes: Uint8Array): Promise<void> {
-  const folder = dirname(path);
-  // Dataset readers skip names that start with a dot.
-  const partial = join(folder, `.${basename(path)}.${randomBytes(4).toString('hex')}.tmp`);
+/** Writes and syncs a hidden file beside `path`, and returns its own path. */
+export async function writeAside(path: string, bytes: Uint8Array): Promise<string> {
+  const aside = join(
+    dirname(path),
+    `.${basename(path).slice(0, 150)}.${HOST}-${process.pid}-${PROCESS}-${written++}.tmp`,
+  );
   try {
-    await mkdir(folder, { recursive: true });
-    const handle = await open(partial, 'wx');
+    await mkdir(dirname(path), { recursive: true });
+    const handle = await open(aside, 'wx');
     try {
       await handle.writeFile(bytes);
       await handle.sync();
     } finally {
       await handle.close();
     }
-    await rename(partial, path);
+    return aside;
   } catch (error) {
-    await rm(partial, { force: true }).catch(() => undefined);
+    await rm(aside, { force: true }).catch(() => undefined);
     throw new Error(`can't write ${path}: ${causeOf(error)}`);
   }
-  await syncFolder(folder);
+}
+
+/** Once this resolves the file is whole and on disk. Until then, readers see the old file or none. */
+export async function writeAtomically(path: string, bytes: Uint8Array): Promise<void> {
+  const aside = await writeAside(path, bytes);
+  await rename(aside, path).catch(async (error: unknown) => {
+    await rm(aside, { force: true });
+    throw new Error(`can't write ${path}: ${causeOf(error)}`);
+  });
+  await syncFolder(dirname(path));
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+/** Deletes the files that killed writers left aside. Another machine's are left for an hour. */
+export async function removeLeftovers(folder: string): Promise<void> {
+  for (const name of await readdir(folder).catch((): string[] => [])) {
+    const [matched, host, pid, own] = ASIDE.exec(name) ?? [];
+    if (!matched || own === PROCESS) continue;
+    const age = Date.now() - ((await stat(join(folder, name)).catch(() => undefined))?.mtimeMs ?? 0);
+    const dead = host === HOST && (Number(pid) === process.pid || !isAlive(Number(pid)));
+    if (dead || age > ABANDONED_MS) await rm(join(folder, name), { force: true });
+  }
 }
 
 /** Makes the folder, so that a place that can't be written to is found before the work and not after. */

@@ -24,10 +24,11 @@ function parseSetting(setting: string): Layer {
   const [, path, text] = /^([^=]+)=(.+)$/s.exec(setting) ?? [];
   const keys = path?.trim().split('.');
   if (!keys || keys.includes(''))
-    throw new UsageError(`--set ${setting}: expected key=value, as in assign.method=exact`);
+    throw new UsageError(`--set ${setting.replace(/=.+/s, '=...')}: expected key=value, as in assign.method=exact`);
   let value: unknown;
   try {
-    value = parse(text, { logLevel: 'error' });
+    // A password that looks like a number must stay as it was typed.
+    value = path.startsWith('kafka.properties.') ? text : parse(text, { logLevel: 'error' });
   } catch {
     value = text;
   }

@@ -1,8 +1,8 @@
 import { createHash, type Hash } from 'node:crypto';
 
 function feed(hash: Hash, value: unknown): void {
-  if (value instanceof Float32Array) {
-    hash.update(value);
+  if (ArrayBuffer.isView(value)) {
+    hash.update(value as Uint8Array);
   } else if (typeof value === 'object' && value !== null) {
     for (const [key, item] of Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) {
       hash.update(`${JSON.stringify(key)}{`);

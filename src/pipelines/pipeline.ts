@@ -10,7 +10,7 @@ import type { Rows, Table } from './table.js';
 /** What a pipeline emits. */
 export interface Result {
   readonly rows: readonly Rows[];
-  /** No later result depends on a frame numbered below this, so those frames' offsets may be committed. */
+  /** The frames, or a radar scene's rows, below this have given all their results. */
   readonly settled: number;
   /** A problem gets a row in `errors`. A note is printed for the first stream that has it. */
   readonly remark?: { readonly kind: 'problem' | 'warning' | 'note'; readonly text: string };

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { decodeMessage, openCollectedFiles } from '../io/arrow/collected-files.js';
-import type { FileLimits } from '../io/arrow/rolling-files.js';
+import type { FolderLimits } from '../io/arrow/upkeep.js';
 import { type Incoming, readTopics } from '../io/kafka/consumer.js';
 import { TABLES } from '../pipelines/tables.js';
 import type { Monitor } from './monitor.js';
@@ -12,7 +12,7 @@ export interface Collecting {
   readonly folder: string;
   readonly untilIdle: number | undefined;
   readonly maxBytes: number;
-  readonly files: FileLimits;
+  readonly files: FolderLimits;
   readonly monitor: Monitor;
 }
 
@@ -21,7 +21,7 @@ export async function collectTopics(collecting: Collecting): Promise<Map<string,
   const { prefix, monitor } = collecting;
   const tables = [...TABLES.keys()];
   const topics = tables.map((table) => `${prefix}.${table}`);
-  const files = await openCollectedFiles(collecting.folder, tables, collecting.files);
+  const files = await openCollectedFiles(collecting.folder, collecting.files);
   const consumer = await readTopics({ ...collecting, topics, startOf: files.nextOffset });
   const counts = new Map<string, number>();
 
@@ -47,6 +47,6 @@ export async function collectTopics(collecting: Collecting): Promise<Map<string,
       monitor.warning(`there is no topic ${topics[0]}, nor any other of its tables; check --prefix`);
     return counts;
   } finally {
-    await files.flush().finally(consumer.close);
+    await files.close().finally(consumer.close);
   }
 }

@@ -5,7 +5,7 @@ import { parseSettings, readConfigFile } from '../io/config-file.js';
 import { hasSceneName, hasVideoName } from '../io/media/names.js';
 import { between, parseOptions, section, whole } from '../methods/options.js';
 import type { IndexConfig } from '../pipelines/index/config.js';
-import { type Layer, layered } from '../pipelines/layers.js';
+import { isLayer, type Layer, layered } from '../pipelines/layers.js';
 import type { AnyPipeline } from '../pipelines/pipeline.js';
 import { pipelineNamed } from '../pipelines/registry.js';
 
@@ -29,12 +29,33 @@ export const runtimeOptions = {
   files: section({
     maxBytes: whole(1, 1024 * MIB)
       .default(16 * MIB)
-      .describe('An output file is written once it has this many bytes,'),
-    maxSeconds: between(0.01, 86_400).default(10).describe('or once its first row is this old.'),
+      .describe('Output files are written once their rows have this many bytes,'),
+    maxSeconds: between(0.01, 86_400).default(10).describe('or once their first row is this old.'),
+    joinFiles: whole(0).default(64).describe('So many small files in a row are joined into one. 0 joins none.'),
+    keepSeconds: between(1, 1e10).optional().describe('Older files are deleted,'),
+    keepBytes: whole(1).optional().describe('and so are the oldest while the folder holds more than this.'),
   }).prefault({}),
   kafka: section({
+    commitSeconds: between(0.01, 60).default(1).describe('Results, state and offsets are committed this often.'),
+    snapshotSeconds: between(0, 3600)
+      .default(30)
+      .describe("A stream's state is stored whole at least this often. A restore replays the rest."),
     idleSeconds: between(0.001, 1e9).default(60).describe("A stream's open shot ends after this long with no frame."),
     maxStreams: whole(1).default(256).describe('The most streams open at once. The stalest gives way to a new one.'),
+    maxMessageBytes: whole(1, 1024 * MIB)
+      .default(64 * MIB)
+      .describe('A larger message, its chunks together, is a dead letter.'),
+    overload: z
+      .enum(['block', 'latest'], 'expected block or latest')
+      .default('block')
+      .describe('When frames come too fast: `block` loses none, and `latest` drops the old.'),
+    maxDelaySeconds: between(0, 3600)
+      .default(2)
+      .describe("Under `latest`, a frame this far behind its stream's newest is dropped."),
+    properties: z
+      .custom<Layer>(isLayer, 'expected a group of keys')
+      .optional()
+      .describe('Any librdkafka properties, such as `security.protocol`.'),
   }).prefault({}),
 };
 
@@ -96,4 +117,15 @@ export async function loadIndexConfig(
   settings: readonly string[],
 ): Promise<RuntimeConfig & IndexConfig> {
   return asIndexConfig(await loadOptionalConfig(file, settings));
+}
+
+/** For the commands that need no pipeline. A config that is a pipeline's serves them too. */
+export async function loadRuntimeConfig({
+  config,
+  set = [],
+}: {
+  config?: string;
+  set?: readonly string[];
+}): Promise<RuntimeConfig> {
+  return (await loadOptionalConfig(config, set)).config;
 }

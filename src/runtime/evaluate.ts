@@ -43,8 +43,8 @@ export async function evaluateModel(
       ...options,
       stage: 'eval',
       onProblem: (source, reason) => options.monitor.problem(source, reason),
-      onOutput(result, place): void {
-        for (const { concept, score } of conceptsTable.in(result.rows)) {
+      onOutputs(results, place): void {
+        for (const { concept, score } of conceptsTable.in(results.flatMap(({ rows }) => rows))) {
           totals[place].set(concept, (totals[place].get(concept) ?? 0) + score);
         }
       },

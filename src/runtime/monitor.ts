@@ -9,4 +9,6 @@ export interface Monitor {
   warning(warning: string): void;
   /** Something that was decided for the user. */
   note(note: string): void;
+  /** Routine news, for a log but not for a person at a terminal. */
+  event(what: string, details: object): void;
 }

@@ -1,14 +1,14 @@
-// Spreads streams over worker threads, with a byte budget in each direction.
+// Spreads streams over worker threads, with a byte budget on what they send back.
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { causeOf } from '../errors.js';
-import { bytesOf, createBudget } from '../io/budget.js';
+import { createBudget } from '../io/budget.js';
 import { loadSharp } from '../io/media/image.js';
 import type { Source } from '../io/media/inputs.js';
-import type { StoredFrame } from '../io/media/stored-frames.js';
 import { activeVariant } from '../kernels/load.js';
 import type { Job, JobKind, OutputOf } from './jobs.js';
-import type { Notice, Order, StreamEvent, StreamOrder, WorkerSetup } from './protocol.js';
+import type { Task } from './kafka/session.js';
+import type { Notice, Order, PoolEvent, StreamEvent, StreamOrder, WorkerSetup } from './protocol.js';
 
 // V8 counts dead frames against a limit that is a multiple of our small heap. By default that means a
 // full collection every dozen frames; with more room, cheap scavenges free them first. A pipeline that
@@ -21,20 +21,17 @@ export interface PoolOptions {
   readonly maxBytes: number;
 }
 
-/** Once a worker or the event handler has failed, every wait rejects. */
+/** Once the event handler has failed, every wait rejects. */
 export interface Pool {
-  /** Has a worker read a whole source as stream `id`. */
-  read(id: number, source: Source): void;
-  /** Hands one frame to stream `id`, and resolves when there is room for another. */
-  feed(id: number, frame: StoredFrame): Promise<void>;
-  /** Ends a stream that was fed. */
-  end(id: number): void;
+  /** Has a worker read a source as stream `id`, from its frame or strip `from`. */
+  read(id: number, source: Source, from: number): void;
+  /** Has a worker do a task of Kafka stream `id`. The caller bounds how many are under way. */
+  give(id: number, task: Task): void;
+  forget(id: number): void;
   /** Resolves when some worker has no stream. */
   vacancy(): Promise<void>;
   /** Resolves when every stream has closed, and all its events have been handled. */
   drained(): Promise<void>;
-  /** Throws if the pool has failed. */
-  check(): void;
   /** Ends the sources that are being read, early. */
   stop(): void;
   close(): Promise<void>;
@@ -49,7 +46,7 @@ interface Seat {
 export async function startPool<Kind extends JobKind>(
   job: Job<Kind>,
   { threads, maxBytes }: PoolOptions,
-  handle: (event: StreamEvent<OutputOf<Kind>>) => Promise<void> | void,
+  handle: (event: PoolEvent<OutputOf<Kind>>) => Promise<void> | void,
 ): Promise<Pool> {
   // Here a bad FRAMESIFT_KERNELS is a usage error, and a missing build is one warning, not one a thread.
   activeVariant();
@@ -61,14 +58,13 @@ export async function startPool<Kind extends JobKind>(
   const setup: WorkerSetup = { job: job as Job, maxBytes, threads: new Int32Array(new SharedArrayBuffer(4)) };
   const seats: Seat[] = [];
   const seatOf = new Map<number, Seat>();
-  const untaken = createBudget(maxBytes);
   const openStreams = createBudget(threads);
+  let closing = false;
   let failure: Error | undefined;
   let handling: Promise<void> = Promise.resolve();
 
   function fail(error: unknown): void {
     failure ??= error as Error;
-    untaken.fail(failure);
     openStreams.fail(failure);
   }
 
@@ -82,11 +78,26 @@ export async function startPool<Kind extends JobKind>(
     if (failure) return;
     await handle(event as StreamEvent<OutputOf<Kind>>);
     seat.worker.postMessage({ type: 'handled', bytes } satisfies Order);
-    if (event.type !== 'closed') return;
+    if (event.type === 'closed') unseat(event.id);
+  }
+
+  function unseat(id: number): void {
+    const seat = seatOf.get(id);
+    if (!seat) return;
     seat.streams--;
-    seatOf.delete(event.id);
+    seatOf.delete(id);
     shareCores();
     openStreams.release(1);
+  }
+
+  /** The handler may read its streams again, which gives them a new seat. */
+  async function replace(seat: Seat, reason: string): Promise<void> {
+    if (closing || failure) return;
+    const ids = [...seatOf].filter(([, own]) => own === seat).map(([id]) => id);
+    seats.splice(seats.indexOf(seat), 1);
+    for (const id of ids) seatOf.delete(id);
+    await handle({ type: 'crashed', ids, reason });
+    openStreams.release(ids.length);
   }
 
   function addSeat(): Seat {
@@ -94,13 +105,16 @@ export async function startPool<Kind extends JobKind>(
       worker: new Worker(new URL('./worker.js', import.meta.url), { workerData: setup, resourceLimits }),
       streams: 0,
     };
-    seat.worker.on('message', (notice: Notice) => {
-      if ('taken' in notice) untaken.release(notice.taken);
-      else handling = handling.then(() => receive(seat, notice.event, notice.bytes)).catch(fail);
+    let reason = 'it ended by itself';
+    seat.worker.on('message', ({ event, bytes }: Notice) => {
+      handling = handling.then(() => receive(seat, event, bytes)).catch(fail);
+    });
+    seat.worker.on('error', (error) => {
+      reason = causeOf(error);
     });
     // What it sent before it failed is still handled.
-    seat.worker.on('error', (error) => {
-      handling = handling.then(() => fail(new Error(`a worker thread failed: ${causeOf(error)}`)));
+    seat.worker.on('exit', () => {
+      handling = handling.then(() => replace(seat, reason)).catch(fail);
     });
     seats.push(seat);
     return seat;
@@ -124,21 +138,17 @@ export async function startPool<Kind extends JobKind>(
   }
 
   return {
-    read: (id, source) => send({ type: 'read', id, source }),
-    feed(id, frame): Promise<void> {
-      const bytes = bytesOf(frame);
-      untaken.take(bytes);
-      send({ type: 'frame', id, frame, bytes });
-      return untaken.room();
+    read: (id, source, from) => send({ type: 'read', id, source, from }),
+    give: (id, task) => send({ type: 'task', id, task }),
+    forget(id): void {
+      seatOf.get(id)?.worker.postMessage({ type: 'forget', id } satisfies Order);
+      unseat(id);
     },
-    end: (id) => send({ type: 'end', id }),
     vacancy: openStreams.room,
     drained: openStreams.empty,
-    check(): void {
-      if (failure) throw failure;
-    },
     stop,
     async close(): Promise<void> {
+      closing = true;
       await Promise.all(seats.map(({ worker }) => worker.terminate()));
       await handling;
     },

@@ -1,7 +1,7 @@
 // What the main thread and a worker thread say to each other. A stream is known by its number.
 import type { Source } from '../io/media/inputs.js';
-import type { StoredFrame } from '../io/media/stored-frames.js';
 import type { Job } from './jobs.js';
+import type { Outcome, Task } from './kafka/session.js';
 
 export interface WorkerSetup {
   readonly job: Job;
@@ -12,11 +12,11 @@ export interface WorkerSetup {
 }
 
 export type Order =
-  /** Read a whole source as one stream. */
-  | { readonly type: 'read'; readonly id: number; readonly source: Source }
-  /** Take one frame of a stream that the main thread feeds. The first opens the stream. */
-  | { readonly type: 'frame'; readonly id: number; readonly frame: StoredFrame; readonly bytes: number }
-  | { readonly type: 'end'; readonly id: number }
+  /** Read a source as one stream, passing over its first `from` frames or strips. */
+  | { readonly type: 'read'; readonly id: number; readonly source: Source; readonly from: number }
+  /** Do one task of a Kafka stream. */
+  | { readonly type: 'task'; readonly id: number; readonly task: Task }
+  | { readonly type: 'forget'; readonly id: number }
   /** End the sources early, as if they had no more frames. */
   | { readonly type: 'stop' }
   /** The main thread has dealt with notices of this size. */
@@ -29,18 +29,29 @@ export type StreamEvent<Output = unknown> =
   /** `frames` more are done. */
   | { readonly type: 'progress'; readonly id: number; readonly frames: number; readonly fraction?: number }
   /** The stream, or with `origin` one of its frames, could not be read. */
-  | {
-      readonly type: 'problem';
-      readonly id: number;
-      readonly reason: string;
-      readonly origin?: string;
-      readonly index?: number;
-    }
+  | { readonly type: 'problem'; readonly id: number; readonly reason: string; readonly origin?: string }
   | { readonly type: 'warning'; readonly id: number; readonly warning: string }
-  /** Always the last. */
-  | { readonly type: 'closed'; readonly id: number };
+  /** A source's last event, with what its operator still held. It was read up to `reached`, which is its end if it is `whole`. */
+  | {
+      readonly type: 'closed';
+      readonly id: number;
+      readonly outputs: readonly Output[];
+      readonly reached: number;
+      readonly whole: boolean;
+    }
+  /** The answer to a task, with the seconds that it took by stage. */
+  | {
+      readonly type: 'outcome';
+      readonly id: number;
+      readonly outcome: Outcome;
+      readonly seconds: Record<string, number>;
+    };
 
-export type Notice =
-  | { readonly event: StreamEvent; readonly bytes: number }
-  /** The worker has dealt with frames of this size. */
-  | { readonly taken: number };
+/** A thread that has crashed takes these streams with it. */
+export type PoolEvent<Output = unknown> =
+  StreamEvent<Output> | { readonly type: 'crashed'; readonly ids: readonly number[]; readonly reason: string };
+
+export interface Notice {
+  readonly event: StreamEvent;
+  readonly bytes: number;
+}

@@ -1,18 +1,19 @@
 import { causeOf, InputError } from '../errors.js';
-import { MAX_VALUE_BYTES } from '../io/kafka/client.js';
+import { inChunks } from '../io/kafka/chunks.js';
 import { frameHeaders } from '../io/kafka/frame-message.js';
+import { MAX_VALUE_BYTES } from '../io/kafka/headers.js';
 import type { Producer } from '../io/kafka/producer.js';
-import { fitImage } from '../io/media/image.js';
-import type { Input } from '../io/media/inputs.js';
-import { readStored, type StoredFrame } from '../io/media/stored-frames.js';
-import type { VideoOptions } from '../io/media/video.js';
+import { cutSegments } from '../io/media/cut-segments.js';
+import type { Input, Source } from '../io/media/inputs.js';
+import { hasImageName } from '../io/media/names.js';
+import { type ReadOptions, readStored, type StoredFrame } from '../io/media/stored-frames.js';
 import { readStoredStrips } from '../io/raster/stored-strips.js';
 import type { Monitor } from './monitor.js';
 
 export interface Publishing {
   readonly producer: Producer;
   readonly topic: string;
-  readonly codec: VideoOptions['codec'];
+  readonly format: 'jpeg' | 'raw' | 'copy';
   /** Reads the inputs as radar scenes. */
   readonly sar?: boolean;
   readonly monitor: Monitor;
@@ -24,33 +25,35 @@ export interface Published {
   bytes: number;
 }
 
-async function fitMessage(frame: StoredFrame, monitor: Monitor): Promise<StoredFrame> {
-  if (frame.bytes.length <= MAX_VALUE_BYTES) return frame;
-  if (frame.strip) throw new InputError(`one row takes ${frame.bytes.length} bytes, more than a message holds`);
-  if (frame.raw) {
-    throw new InputError(`a raw frame takes ${frame.bytes.length} bytes, more than a message holds; use --format jpeg`);
-  }
-  monitor.warning('images that are too large for a message are sent as JPEGs that fit');
-  return { ...frame, bytes: await fitImage(frame.bytes, MAX_VALUE_BYTES) };
+async function* storedOf(
+  source: Source,
+  { format, sar }: Publishing,
+  options: Omit<ReadOptions, 'codec'>,
+): AsyncGenerator<StoredFrame> {
+  if (sar) return yield* readStoredStrips(source, { ...options, codec: 'raw', mostBytes: MAX_VALUE_BYTES });
+  const wholeVideo = source.kind === 'media' && !hasImageName(source.path);
+  if (format !== 'copy' || !wholeVideo)
+    return yield* readStored(source, { ...options, codec: format === 'raw' ? 'raw' : 'jpeg' });
+  if (source.start !== undefined || source.end !== undefined)
+    throw new InputError("a range can't be cut without decoding; use --format jpeg");
+  yield* cutSegments(source.path, options);
 }
 
 /** An input's frames, ready to send. A fault is reported and ends them, so that the stream is still closed. */
 async function* framesOf(
   { stream, source }: Input,
-  { codec, sar, monitor }: Publishing,
+  publishing: Publishing,
   onProgress: (fraction: number) => void,
 ): AsyncGenerator<StoredFrame> {
+  const { monitor } = publishing;
   const options = {
-    codec,
-    mostBytes: MAX_VALUE_BYTES,
     signal: monitor.signal,
     onProgress,
     onWarning: monitor.warning,
     onBadFrame: monitor.problem,
   };
   try {
-    for await (const frame of (sar ? readStoredStrips : readStored)(source, options))
-      yield await fitMessage(frame, monitor);
+    yield* storedOf(source, publishing, options);
   } catch (error) {
     monitor.problem(stream, causeOf(error));
   }
@@ -64,10 +67,11 @@ export async function publishInputs(inputs: readonly Input[], publishing: Publis
     if (monitor.signal.aborted) break;
     const report = (fraction: number): void =>
       monitor.progress('publish', (place + fraction) / inputs.length, totals.frames);
-    const send = (frame: StoredFrame, end: boolean): Promise<void> => {
+    const send = async (frame: StoredFrame, end: boolean): Promise<void> => {
       totals.frames++;
       totals.bytes += frame.bytes.length;
-      return producer.send({ topic, key: input.stream, value: frame.bytes, headers: frameHeaders(frame, end) });
+      const message = { topic, key: input.stream, value: frame.bytes, headers: frameHeaders(frame, end) };
+      for (const chunk of inChunks(message)) await producer.send(chunk);
     };
     // One frame is held back, so that the last can say that it is.
     let held: StoredFrame | undefined;

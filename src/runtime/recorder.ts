@@ -1,4 +1,5 @@
-import type { Sink } from '../io/sink.js';
+import { redacted } from '../io/secrets.js';
+import type { Part } from '../io/sink.js';
 import type { Findings, Result } from '../pipelines/pipeline.js';
 import type { Rows, Table } from '../pipelines/table.js';
 import { errorsTable, TABLES } from '../pipelines/tables.js';
@@ -10,43 +11,43 @@ export interface StreamName {
   readonly epoch: number;
 }
 
-/** Writes a run's rows to its sink, and keeps the counts for its summary. */
+/** Turns results and problems to rows for a sink, tells the user of them, and keeps the counts for the summary. */
 export interface Recorder {
-  readonly sink: Sink;
-  /** Rows written, by table. */
+  /** Rows by table. */
   readonly counts: ReadonlyMap<string, number>;
-  record(name: StreamName, result: Result): Promise<void>;
-  problem(name: StreamName, source: string, reason: string): Promise<void>;
+  record(name: StreamName, result: Result): Part[];
+  problem(name: StreamName, source: string, reason: string): Part[];
 }
 
-export function createRecorder(sink: Sink, findings: Findings, monitor: Monitor): Recorder {
+export function createRecorder(findings: Findings, monitor: Monitor): Recorder {
   const counts = new Map<string, number>();
   const noted = new Set<string>();
 
-  async function write({ stream, epoch }: StreamName, all: readonly Rows[]): Promise<void> {
+  function partsOf({ stream, epoch }: StreamName, all: readonly Rows[]): Part[] {
     findings.add(all);
-    for (const { table, rows } of all.filter((some) => some.rows.length > 0)) {
-      counts.set(table, (counts.get(table) ?? 0) + rows.length);
-      await sink.write(
-        TABLES.get(table) as Table,
-        rows.map((row) => ({ stream, epoch, ...row })),
-      );
-    }
+    return all
+      .filter(({ rows }) => rows.length > 0)
+      .map(({ table, rows }) => {
+        counts.set(table, (counts.get(table) ?? 0) + rows.length);
+        return { table: TABLES.get(table) as Table, rows: rows.map((row) => ({ stream, epoch, ...row })) };
+      });
   }
 
-  function problem(name: StreamName, source: string, reason: string): Promise<void> {
+  function problem(name: StreamName, source: string, reason: string): Part[] {
     monitor.problem(source, reason);
-    return write(name, [errorsTable.of([{ source, reason, timestamp: undefined }])]);
+    return partsOf(name, [
+      errorsTable.of([{ source: redacted(source), reason: redacted(reason), timestamp: undefined }]),
+    ]);
   }
 
-  async function record(name: StreamName, { rows, remark }: Result): Promise<void> {
-    await write(name, rows);
-    if (remark?.kind === 'problem') await problem(name, name.stream, remark.text);
+  function record(name: StreamName, { rows, remark }: Result): Part[] {
     if (remark?.kind === 'warning') monitor.warning(`${name.stream}: ${remark.text}`);
-    if (remark?.kind !== 'note' || noted.has(remark.text)) return;
-    noted.add(remark.text);
-    monitor.note(`${name.stream}: ${remark.text}`);
+    if (remark?.kind === 'note' && !noted.has(remark.text)) {
+      noted.add(remark.text);
+      monitor.note(`${name.stream}: ${remark.text}`);
+    }
+    return [...partsOf(name, rows), ...(remark?.kind === 'problem' ? problem(name, name.stream, remark.text) : [])];
   }
 
-  return { sink, counts, record, problem };
+  return { counts, record, problem };
 }

@@ -37,7 +37,7 @@ export async function labelCandidates(scenes: readonly BoxedScene[], training: R
       ...training,
       stage: halved ? 'candidates at half size' : 'candidates',
       onProblem: monitor.problem,
-      onOutput(own: LabelledLook[], place: number): void {
+      onOutputs([own = []]: readonly LabelledLook[][], place: number): void {
         looks[2 * place + Number(halved)] = own;
       },
     };

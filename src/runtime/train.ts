@@ -96,7 +96,7 @@ async function drawSample(
     ...training,
     stage,
     onProblem: (source, reason) => training.monitor.problem(source, reason),
-    onOutput(samples, place): void {
+    onOutputs([samples = []], place): void {
       for (const [channel, { values, rows }] of samples.entries()) {
         matrices[channel].values.set(values, place * quota * widths[channel]);
         counts[channel][place] = rows;

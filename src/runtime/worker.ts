@@ -3,10 +3,11 @@ import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { Subject } from 'rxjs';
 import { causeOf, InputError } from '../errors.js';
 import { bytesOf, createBudget } from '../io/budget.js';
-import type { Source } from '../io/media/inputs.js';
-import type { StoredFrame } from '../io/media/stored-frames.js';
 import { kernels } from '../kernels/load.js';
+import { takeTimes } from '../operators/stopwatch.js';
+import type { Plan } from '../pipelines/pipeline.js';
 import { operatorFor, takenBy } from './jobs.js';
+import { openSession, type Session, type Task } from './kafka/session.js';
 import { MEDIA } from './media.js';
 import type { Notice, Order, StreamEvent, StreamOrder, WorkerSetup } from './protocol.js';
 
@@ -15,7 +16,7 @@ const PROGRESS_INTERVAL_MS = 100;
 const port = parentPort as MessagePort;
 const setup = workerData as WorkerSetup;
 const unhandled = createBudget(setup.maxBytes);
-const medium = MEDIA[takenBy(setup.job)];
+const takes = takenBy(setup.job);
 const stopping = new AbortController();
 
 function tell(event: StreamEvent): void {
@@ -24,99 +25,92 @@ function tell(event: StreamEvent): void {
   port.postMessage({ event, bytes } satisfies Notice);
 }
 
-interface Stream {
-  /** How much of its source has been read. */
-  fraction?: number;
-  /** Whether its operator has given up. */
-  failed: boolean;
-  take(stored: StoredFrame): Promise<void>;
-  close(): void;
+async function takeTurn(): Promise<void> {
+  await unhandled.room();
+  kernels().setThreads(Atomics.load(setup.threads, 0));
 }
 
-function openStream(id: number): Stream {
-  const frames = new Subject<unknown>();
-  let unreported = 0;
+async function read({ id, source, from }: StreamOrder & { type: 'read' }): Promise<void> {
+  const items = new Subject<unknown>();
+  const progress = { frames: 0, fraction: undefined as number | undefined };
   let reportedAt = 0;
-
-  function report(): void {
-    tell({ type: 'progress', id, frames: unreported, fraction: stream.fraction });
-    unreported = 0;
-    reportedAt = performance.now();
-  }
-
-  const stream: Stream = {
-    failed: false,
-    async take(stored): Promise<void> {
-      await unhandled.room();
-      try {
-        for await (const item of medium.unpack(stored)) {
-          kernels().setThreads(Atomics.load(setup.threads, 0));
-          frames.next(item);
-        }
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        return tell({ type: 'problem', id, reason: error.message, origin: stored.origin, index: stored.index });
-      }
-      unreported++;
-      if (performance.now() - reportedAt > PROGRESS_INTERVAL_MS) report();
-    },
-    close(): void {
-      frames.complete();
-      report();
-      tell({ type: 'closed', id });
-    },
+  let last: unknown[] | undefined;
+  let whole = true;
+  let reached = 0;
+  const fail = (error: unknown): void => {
+    whole = false;
+    tell({ type: 'problem', id, reason: causeOf(error) });
   };
-  frames.pipe(operatorFor(setup.job, id)).subscribe({
-    next: (output) => tell({ type: 'output', id, output }),
-    error(error: unknown): void {
-      stream.failed = true;
-      tell({ type: 'problem', id, reason: causeOf(error) });
-    },
-  });
-  return stream;
-}
-
-async function read(id: number, source: Source): Promise<void> {
-  const stream = openStream(id);
-  const frames = medium.read(source, {
+  const report = (): void => {
+    tell({ type: 'progress', id, ...progress });
+    progress.frames = 0;
+    reportedAt = performance.now();
+  };
+  items
+    .pipe(operatorFor(setup.job, id))
+    .subscribe({ next: (output) => (last ? last.push(output) : tell({ type: 'output', id, output })), error: fail });
+  const frames = MEDIA[takes].read(source, {
     codec: 'raw',
     threads: Atomics.load(setup.threads, 0),
     signal: stopping.signal,
-    onProgress(fraction): void {
-      stream.fraction = fraction;
-    },
+    onProgress: (fraction) => Object.assign(progress, { fraction }),
     onWarning: (warning) => tell({ type: 'warning', id, warning }),
     onBadFrame: (origin, reason) => tell({ type: 'problem', id, origin, reason }),
   });
+  let rows = 0;
   try {
     for await (const stored of frames) {
-      await stream.take(stored);
-      if (stream.failed) break;
+      if (reached++ < from) {
+        rows += stored.strip?.height ?? 0;
+        continue;
+      }
+      await takeTurn();
+      try {
+        for await (const item of MEDIA[takes].unpack(stored))
+          items.next(rows > 0 ? { ...(item as object), firstRow: rows } : item);
+        progress.frames++;
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        tell({ type: 'problem', id, reason: error.message, origin: stored.origin });
+      }
+      if (!whole) break;
+      if (performance.now() - reportedAt > PROGRESS_INTERVAL_MS) report();
     }
   } catch (error) {
-    tell({ type: 'problem', id, reason: causeOf(error) });
+    fail(error);
   }
   // Also after a fault, so that the frames before it still give their rows.
-  stream.close();
+  last = [];
+  items.complete();
+  report();
+  tell({
+    type: 'closed',
+    id,
+    outputs: last,
+    reached: Math.max(from, reached),
+    whole: whole && !stopping.signal.aborted,
+  });
 }
 
-const fed = new Map<number, Stream>();
+const sessions = new Map<number, Session>();
+
+async function perform(id: number, task: Task): Promise<void> {
+  await takeTurn();
+  const began = performance.now();
+  if (task.opening) sessions.set(id, openSession(setup.job.plan as Plan, task.opening));
+  const outcome = await (sessions.get(id) as Session)(task);
+  const seconds = takeTimes();
+  const rest = Object.values(seconds).reduce((left, own) => left - own, (performance.now() - began) / 1000);
+  tell({ type: 'outcome', id, outcome, seconds: { ...seconds, decode: Math.max(0, rest) } });
+}
 
 async function obey(order: StreamOrder): Promise<void> {
-  if (order.type === 'read') return read(order.id, order.source);
-  const stream = fed.get(order.id) ?? openStream(order.id);
-  if (order.type === 'end') {
-    fed.delete(order.id);
-    return stream.close();
-  }
-  fed.set(order.id, stream);
-  await stream.take(order.frame);
-  // A fed stream has no end to skip to, and going on without its operator would lose its frames.
-  if (stream.failed) throw new Error('the pipeline failed on a stream');
-  port.postMessage({ taken: order.bytes } satisfies Notice);
+  if (order.type === 'read') await read(order);
+  else if (order.type === 'task') await perform(order.id, order.task);
+  else sessions.delete(order.id);
 }
 
-// The main thread's budget bounds this queue. A rejection here ends the thread, and with it the run.
+// The main thread bounds this queue. A rejection here ends the thread, and the pool reports the crash.
 let queue: Promise<void> = Promise.resolve();
 port.on('message', (order: Order) => {
   if (order.type === 'handled') unhandled.release(order.bytes);

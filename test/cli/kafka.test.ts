@@ -1,33 +1,22 @@
 // Against a real Apache Kafka, on a free loopback port.
-import { setTimeout as sleep } from 'node:timers/promises';
+import { readdirSync, readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { runFaults } from '../../bench/faults.js';
 import { cut } from '../../bench/speckle.js';
-import { type Broker, freePort, startBroker } from '../../scripts/kafka/broker.js';
-import { missingForKafka } from '../../scripts/kafka/jars.js';
+import { finish, startWorker, waitFor } from '../../bench/workers.js';
+import { type Broker, freePort, LOGIN, startBroker } from '../../scripts/kafka/broker.js';
 import { makeSampleVideo } from '../../scripts/sample-video.js';
 import { decodeMessage } from '../../src/io/arrow/collected-files.js';
+import { inChunks } from '../../src/io/kafka/chunks.js';
 import { connect, disconnect, loadKafka, request } from '../../src/io/kafka/client.js';
 import { readTopics } from '../../src/io/kafka/consumer.js';
 import { openProducer } from '../../src/io/kafka/producer.js';
 import { framesift, set, start, succeed, until } from '../support/command.js';
-import { encodeImage, inOrder, plainRows, readRows, spans, temporaryFolder, write } from '../support/files.js';
+import { crashOnce } from '../support/crash.js';
+import { encodeImage, ffmpeg, inOrder, plainRows, readRows, spans, temporaryFolder, write } from '../support/files.js';
+import { missing } from '../support/kafka.js';
 import { geoTiffOf, harbour, UTM } from '../support/radar.js';
 import { shotsOf } from '../support/synthetic.js';
-
-function whatIsMissing() {
-  try {
-    loadKafka();
-    return missingForKafka();
-  } catch {
-    return 'node-rdkafka';
-  }
-}
-
-const missing = whatIsMissing();
-if (missing)
-  process.stderr.write(
-    `\n${'!'.repeat(72)}\n  THE KAFKA TESTS ARE SKIPPED: they need ${missing}.\n${'!'.repeat(72)}\n\n`,
-  );
 
 it.runIf(process.env.CI)('Kafka can be tested here', () => {
   expect(missing).toBeUndefined();
@@ -36,6 +25,8 @@ it.runIf(process.env.CI)('Kafka can be tested here', () => {
 describe.skipIf(missing)('on Kafka', () => {
   const at = temporaryFolder();
   const IDLE = ['--until-idle', '0.5'];
+  const STILL = shotsOf(1);
+  const QUICK = set('kafka.properties.session.timeout.ms=3000', 'kafka.properties.heartbeat.interval.ms=300');
   let broker: Broker;
   let on: string[];
 
@@ -62,22 +53,26 @@ describe.skipIf(missing)('on Kafka', () => {
       headers: { frame: String(index), type: 'gray', width: String(width), height: String(height) },
     }));
 
-  /** A function that gives the rows that a topic has so far. */
-  async function watch(topic) {
+  async function messagesIn(topic) {
     const consumer = await readTopics({
       brokers: broker.address,
       topics: [topic],
-      maxBytes: 1e6,
+      maxBytes: 1e7,
       startOf: () => undefined,
     });
-    onTestFinished(() => consumer.close());
-    const rows = [];
-    return async () => {
-      for (let batch = await consumer.pull(); batch.length > 0; batch = await consumer.pull()) {
-        rows.push(...batch.flatMap(({ value }) => plainRows(decodeMessage(value))));
-      }
-      return inOrder(rows);
-    };
+    const messages = [];
+    while (!consumer.caughtUp()) messages.push(...(await consumer.pull()));
+    await consumer.close();
+    return messages;
+  }
+
+  const rowsIn = async (topic) =>
+    inOrder((await messagesIn(topic)).flatMap(({ value }) => plainRows(decodeMessage(value))));
+
+  function worker(words, env) {
+    const own = startWorker(words, env);
+    onTestFinished(() => void own.child.kill('SIGKILL'));
+    return own;
   }
 
   /** A function that gives the sum of a group's committed offsets. */
@@ -196,25 +191,36 @@ describe.skipIf(missing)('on Kafka', () => {
         .sort(),
     ).toEqual(['bare@2', 'bare@9']);
     expect(await (await committed('bare'))()).toBe(15);
+    const dead = await messagesIn('bare.dead');
+    expect(dead.map(({ key, value, headers }) => [key, value.length, headers['framesift.cause']])).toEqual([
+      ['camera', 4, expect.stringContaining('not a JPEG')],
+      ['camera', messages[0].value.length, expect.stringContaining('header "frame"')],
+    ]);
   });
 
-  it('commits only up to the open shot, so a killed run loses nothing', async () => {
-    const frames = rawFrames(shotsOf(8, 12, 6));
-    await send('killed', frames.slice(0, 15));
+  it('a killed run goes on in the middle of a shot, and one with a new config does that shot again', async () => {
+    const frames = rawFrames(shotsOf(8, 12, 9)).map(({ headers: { frame: _, ...headers }, ...message }) => ({
+      ...message,
+      headers,
+    }));
     const offset = await committed('killed');
-    const first = start(runWords('killed'));
-    await until(async () => (await offset()) > 0);
-    await sleep(1500);
-    first.child.kill('SIGKILL');
-    expect(await offset()).toBe(8);
-
-    await send('killed', frames.slice(15));
-    await succeed(...runWords('killed', ...IDLE));
-    await collect('killed');
-    expect(spans(readRows(at('killed'), 'shots'))).toEqual([
+    for (const [begin, end, signal] of [
+      [0, 15, 'SIGKILL'],
+      [15, 25, 'SIGTERM'],
+    ]) {
+      await send('killed', frames.slice(begin, end));
+      const { child, done } = start(runWords('killed', ...QUICK));
+      await until(async () => (await offset()) === end);
+      child.kill(signal);
+      await done;
+    }
+    await send('killed', frames.slice(25));
+    const { stderr } = await succeed(...runWords('killed', ...IDLE, ...set('assign.method=exact')));
+    expect(stderr).toContain('the config or model has changed');
+    expect(spans(await rowsIn('killed.shots'))).toEqual([
       [0, 8],
       [8, 20],
-      [20, 26],
+      [20, 29],
     ]);
   });
 
@@ -230,39 +236,200 @@ describe.skipIf(missing)('on Kafka', () => {
     await request('creating a topic', (done) => admin.createTopic(topic, done)).finally(() => admin.disconnect());
     const { status, errors } = await framesift(...runWords('refused', ...IDLE));
     expect([status, errors]).toEqual([1, [expect.stringContaining('refused.codes')]]);
-    expect(await (await committed('refused'))()).toBe(0);
+    expect(await (await committed('refused'))()).toBeLessThan(16);
+    expect(await rowsIn('refused.shots')).toEqual([]);
   });
 
-  it('hands partitions over, and drains on SIGTERM, with every frame in exactly one shot', async () => {
-    const cameras = ['a', 'b', 'c', 'd', 'e', 'f'];
-    const frames = shotsOf(24);
-    const sendPart = (begin, end) =>
-      send(
-        'shared',
-        cameras.flatMap((camera) => rawFrames(frames.slice(begin, end), camera)),
+  it('H.264 and open-GOP H.265 sent without re-encoding, and frames in chunks, give the rows of their files', async () => {
+    makeSampleVideo(at('source.avi'), 30, '160x120');
+    ffmpeg('-i', at('source.avi'), '-c:v', 'libx264', '-g', '25', at('h264.mp4'));
+    ffmpeg(
+      '-i',
+      at('source.avi'),
+      '-c:v',
+      'libx265',
+      '-x265-params',
+      'keyint=27:scenecut=0:open-gop=1:b-adapt=0:log-level=none',
+      at('h265.mp4'),
+    );
+    makeSampleVideo(at('large.avi'), 1, '1280x720');
+    const inputs = [at('h264.mp4'), at('h265.mp4'), at('large.avi')];
+    await succeed('run', 'index', ...inputs, '--out', at('video-files'));
+    expect(
+      (await succeed('publish', inputs[0], inputs[1], ...on, '--topic', 'video', '--format', 'copy')).stdout,
+    ).toMatch(/Sent [6-9] segments/);
+    await succeed('publish', inputs[2], ...on, '--topic', 'video', '--format', 'raw');
+    await succeed(...runWords('video', ...IDLE));
+    const rounded = (rows) =>
+      timeless(rows).map((row) => ({
+        ...row,
+        start_time: row.start_time.toFixed(4),
+        end_time: row.end_time.toFixed(4),
+      }));
+    expect(rounded(await rowsIn('video.shots'))).toEqual(rounded(readRows(at('video-files'), 'shots')));
+  });
+
+  it('takes bare segments as gateways cut them, and sets aside what is too large', async () => {
+    makeSampleVideo(at('gate.avi'), 20, '160x120');
+    const messages = [];
+    for (const kind of ['mpegts', 'fmp4']) {
+      write(at(kind, 'list.m3u8'), '');
+      ffmpeg(
+        '-i',
+        at('gate.avi'),
+        '-c:v',
+        'libx264',
+        '-g',
+        '25',
+        '-sc_threshold',
+        '0',
+        '-hls_time',
+        '1',
+        '-hls_segment_type',
+        kind,
+        at(kind, 'list.m3u8'),
       );
-    await sendPart(0, 10);
-    const words = runWords('shared', ...set('shots.maxFrames=7'));
-    const first = start(words);
-    const shots = await watch('shared.shots');
-    await until(async () => (await shots()).length === 6);
-    // The second member's arrival ends the first's open shots.
-    const second = start(words);
-    await until(async () => (await shots()).length === 12);
-    await sendPart(10, 24);
-    await until(async () => (await shots()).length === 18);
-    await sleep(500);
-    for (const { child } of [first, second]) child.kill('SIGTERM');
-    for (const { done } of [first, second])
-      expect(await done).toMatchObject({ status: 0, stdout: expect.not.stringContaining('Read 0') });
-    await succeed(...words, ...IDLE);
-    await until(async () => (await shots()).filter((shot) => shot.end_frame === 24).length === 6);
-    for (const camera of cameras) {
-      const own = spans((await shots()).filter(({ stream }) => stream === camera));
-      expect(own.flatMap(([begin, end]) => frames.slice(begin, end).map(({ index }) => index))).toEqual([
-        ...frames.keys(),
-      ]);
+      const names = readdirSync(at(kind)).filter((name) => !name.endsWith('m3u8'));
+      messages.push(...names.sort().map((name) => ({ key: kind, value: readFileSync(at(kind, name)) })), {
+        key: kind,
+        value: null,
+      });
     }
+    messages.splice(1, 0, ...inChunks({ key: 'huge', value: new Uint8Array(2_500_000) }));
+    await send('gateway', messages);
+    const { errors } = await framesift(...runWords('gateway', ...IDLE, ...set('kafka.maxMessageBytes=2000000')));
+    expect(errors).toEqual([expect.stringContaining('2500000 bytes, more than kafka.maxMessageBytes')]);
+    const shots = (await rowsIn('gateway.shots')).map(
+      (row) => `${row.stream} ${row.start_frame} ${row.start_time.toFixed(2)}`,
+    );
+    expect(shots).toEqual(
+      ['fmp4', 'mpegts'].flatMap((kind) => ['0 0.00', '20 0.80', '40 1.60'].map((shot) => `${kind} ${shot}`)),
+    );
+  });
+
+  it('a crashed worker thread costs no result, and a message that always crashes it is set aside', async () => {
+    const frames = rawFrames(shotsOf(8, 12, 6));
+    frames[12].headers.poison = '1';
+    await send('crash', frames);
+    const { status, stderr } = await start(runWords('crash', ...IDLE), { env: crashOnce(at('crash-mark'), 5) }).done;
+    expect([status, stderr]).toEqual([1, expect.stringContaining('a worker thread failed')]);
+    expect(spans(await rowsIn('crash.shots'))).toEqual([
+      [0, 8],
+      [8, 20],
+      [20, 26],
+    ]);
+    expect((await messagesIn('crash.dead')).map(({ headers }) => headers.frame)).toEqual(['12']);
+  });
+
+  it('serves metrics and health, lets a quiet stream past a backlog, and drains on SIGTERM', async () => {
+    const backlog = Array.from({ length: 3000 }, (_, i) => ({
+      ...rawFrames(STILL, 'busy')[0],
+      headers: { ...rawFrames(STILL)[0].headers, frame: `${i}` },
+      partition: 0,
+    }));
+    await send('fair', backlog);
+    const own = worker(runWords('fair', '--threads', '1', ...set('buffer.bytes=1000000', 'kafka.commitSeconds=0.1')));
+    await waitFor('some work', async () => (await own.metric('framesift_frames_total')) > 0);
+    await send(
+      'fair',
+      [...rawFrames(shotsOf(3), 'quiet'), { key: 'quiet', value: null }].map((message) => ({
+        ...message,
+        partition: 1,
+      })),
+    );
+    await waitFor(
+      'the quiet stream',
+      async () =>
+        (await own.metric('framesift_lag_messages{partition="1"}')) === 0 &&
+        (await rowsIn('fair.shots')).some(({ stream }) => stream === 'quiet'),
+    );
+    expect(await own.metric('framesift_lag_messages{partition="0"}')).toBeGreaterThan(0);
+    expect(await own.metric('framesift_queued_bytes')).toBeLessThan(1_300_000);
+    expect(await own.metric('framesift_operator_seconds_total{operator="describe"}')).toBeGreaterThan(0);
+    expect(await own.metric('framesift_delay_seconds_count')).toBeGreaterThan(0);
+    expect(await Promise.all(['/healthz', '/readyz', '/'].map(async (path) => (await own.get(path)).status))).toEqual([
+      200, 200, 404,
+    ]);
+    own.child.kill('SIGTERM');
+    expect((await finish(own)).lines.filter(({ level }) => level !== 'info')).toEqual([]);
+  });
+
+  it('under `latest` passes over a backlog, and counts what it drops', async () => {
+    const [frame] = rawFrames(STILL);
+    const { frame: _, ...headers } = frame.headers;
+    await send(
+      'latest',
+      Array.from({ length: 2000 }, (__, i) => ({ ...frame, headers, timestamp: Date.now() - 50_000 + 20 * i })),
+    );
+    const { stdout } = await succeed(
+      ...runWords(
+        'latest',
+        ...IDLE,
+        ...set('kafka.overload=latest', 'kafka.maxDelaySeconds=0.2', 'shots.maxFrames=100000'),
+      ),
+    );
+    const [read, dropped] = [/Read (\S+)/, /Dropped (\S+)/].map((pattern) =>
+      Number(pattern.exec(stdout)[1].replace(',', '')),
+    );
+    expect([read + dropped, dropped > read]).toEqual([2000, true]);
+    expect((await rowsIn('latest.shots')).at(-1).end_frame).toBe(2000);
+  });
+
+  it('collect, killed and started again, stores each row once and leaves nothing aside', async () => {
+    await send('kept', rawFrames(shotsOf(150)));
+    await succeed(...runWords('kept', ...IDLE, ...set('shots.maxFrames=1', 'kafka.commitSeconds=0.01')));
+    const words = ['collect', ...on, '--prefix', 'kept', '--out', at('kept'), ...set('files.maxBytes=1')];
+    const { child, done } = start(words);
+    await until(() => readRows(at('kept'), 'shots').length > 0);
+    child.kill('SIGKILL');
+    await done;
+    await succeed(...words, ...IDLE, ...set('files.maxBytes=100000000', 'files.joinFiles=2'));
+    expect(readRows(at('kept'), 'shots').map((row) => row.start_frame)).toEqual([...new Array(150).keys()]);
+    expect(readdirSync(at('kept'), { recursive: true }).filter((name) => name.endsWith('.tmp'))).toEqual([]);
+    await succeed(...words, ...IDLE, ...set('files.keepBytes=1'));
+    expect(readRows(at('kept'), 'shots')).toEqual([]);
+    expect((await succeed(...words, ...IDLE)).stdout).toContain('no new rows');
+  });
+
+  it('logs in by SASL, and names a wrong password without showing it', async () => {
+    const login = set(
+      'kafka.properties.security.protocol=sasl_plaintext',
+      'kafka.properties.sasl.mechanism=PLAIN',
+      `kafka.properties.sasl.username=${LOGIN.username}`,
+    );
+    const as = (password, ...words) =>
+      start([...words, '--brokers', broker.saslAddress, ...login], {
+        env: { FRAMESIFT_KAFKA_SASL_PASSWORD: password, FRAMESIFT_DEBUG: '1' },
+      }).done;
+    const running = ['run', 'index', '--topic', 'login', '--out-prefix', 'login', ...IDLE];
+    const refused = as('hunter2-wrong', ...running);
+    await send('login', [{ ...rawFrames(STILL)[0], key: 'rtsp://admin:hunter2@camera/1?token=hunter2' }]);
+    expect((await as(LOGIN.password, ...running)).status).toBe(0);
+    expect((await as(LOGIN.password, 'collect', '--prefix', 'login', '--out', at('login'), ...IDLE)).status).toBe(0);
+    expect(readRows(at('login'), 'shots')).toMatchObject([{ stream: 'rtsp://camera/1?token=***' }]);
+    expect(await refused).toMatchObject({
+      status: 1,
+      errors: [expect.stringMatching(/refused the login.*[Ii]nvalid username or password/)],
+      stderr: expect.not.stringContaining('hunter2'),
+    });
+    for (const [property, message] of [
+      ['no.such=1', 'No such configuration property'],
+      ['isolation.level=read_uncommitted', "framesift's own"],
+    ]) {
+      expect(await framesift(...runWords('login', ...set(`kafka.properties.${property}`)))).toMatchObject({
+        status: 2,
+        errors: [expect.stringContaining(message)],
+      });
+    }
+  });
+
+  it.each([
+    ['index', ['kill', 'leave', 'freeze', 'kill', 'broker']],
+    ['segment', ['kill', 'leave']],
+    ['sar', ['leave', 'kill']],
+  ])('%s on three workers loses and doubles no row through %j', { timeout: 400_000 }, async (pipeline, faults) => {
+    const { rows, lost, extra } = await runFaults(broker, pipeline, faults, 1);
+    expect([rows > 50, lost, extra]).toEqual([true, 0, 0]);
   });
 
   it('names a broker that does not answer, and a topic that cannot be', async () => {

@@ -2,46 +2,46 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { startPool } from '../../dist/runtime/pool.js';
+import { makeSampleVideo } from '../../scripts/sample-video.js';
 import { indexPipeline } from '../../src/pipelines/index/pipeline.js';
 import { loadIndexConfig } from '../../src/runtime/config.js';
 import { until } from '../support/command.js';
-import { shotsOf, tinyModel } from '../support/synthetic.js';
+import { temporaryFolder } from '../support/files.js';
+import { tinyModel } from '../support/synthetic.js';
 
 const plan = indexPipeline.plan(await loadIndexConfig(undefined, ['shots.maxFrames=1']), tinyModel());
-const [{ pixels: bytes, width, height, format }] = shotsOf(1);
-const FRAMES = 300;
+const at = temporaryFolder();
+const FRAMES = 120;
+makeSampleVideo(at('a.avi'), FRAMES / 3, '96x64');
 
-async function feeding(handle) {
+async function reading(handle) {
   const pool = await startPool({ kind: 'pipeline', plan }, { threads: 1, maxBytes: 30_000 }, handle);
   onTestFinished(() => pool.close());
-  const state = { fed: 0 };
-  const done = (async () => {
-    for (; state.fed < FRAMES; state.fed++)
-      await pool.feed(0, { index: state.fed, time: 0, bytes, raw: { width, height, format } });
-    pool.end(0);
-    await pool.drained();
-  })();
-  return { state, done };
+  pool.read(0, { kind: 'media', path: at('a.avi') }, 0);
+  return pool;
 }
 
-it('stops taking frames while the sink is stalled, and loses none', async () => {
-  let resume = () => undefined;
-  const stall = new Promise((resolve) => {
-    resume = resolve;
-  });
+it('stops reading while the sink is stalled, and loses nothing', async () => {
   const settled = [];
-  const { state, done } = await feeding((event) =>
-    event.type === 'output' ? settled.push(event.output.settled) && stall : undefined,
-  );
-  await until(() => settled.length > 0);
-  await sleep(500);
-  expect(state.fed).toBeLessThan(30);
-  resume();
-  await done;
-  expect(settled).toEqual(Array.from({ length: FRAMES }, (_, i) => i + 1));
+  let called = false;
+  const stall = {};
+  stall.promise = new Promise((resolve) => Object.assign(stall, { resolve }));
+  const pool = await reading((event) => {
+    settled.push(...(event.outputs ?? [event.output ?? []].flat()).map((output) => output.settled));
+    called = true;
+    return stall.promise;
+  });
+  await until(() => called);
+  await sleep(1000);
+  // Had it gone on meanwhile, it would have read every frame before this.
+  pool.stop();
+  stall.resolve();
+  await pool.drained();
+  expect(settled.length).toBeLessThan(FRAMES / 2);
+  expect(settled).toEqual(settled.map((_, i) => i + 1));
 });
 
-it('fails the feeder when the sink fails', async () => {
-  const { done } = await feeding(() => Promise.reject(new Error('the disk is full')));
-  await expect(done).rejects.toThrow('the disk is full');
+it('fails the reader when the sink fails', async () => {
+  const pool = await reading(() => Promise.reject(new Error('the disk is full')));
+  await expect(pool.drained()).rejects.toThrow('the disk is full');
 });

@@ -36,7 +36,11 @@ export function plainRows(table) {
 }
 
 export function readTables(out, table) {
-  const names = existsSync(join(out, table)) ? readdirSync(join(out, table)).sort() : [];
+  const names = existsSync(join(out, table))
+    ? readdirSync(join(out, table))
+        .filter((name) => name.endsWith('.arrow'))
+        .sort()
+    : [];
   return names.map((name) => tableFromIPC(readFileSync(join(out, table, name))));
 }
 

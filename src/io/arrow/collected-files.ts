@@ -1,13 +1,12 @@
 // Files of Arrow messages from Kafka. Each is named for the offsets that it holds, so the folder
 // itself says where to go on from, and no message is stored twice.
-import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Table as ArrowTable, type RecordBatch, type Schema, tableFromIPC, tableToIPC } from 'apache-arrow';
+import { Table as ArrowTable, type RecordBatch, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { causeOf, InputError } from '../../errors.js';
-import { prepareFolder, writeAtomically } from '../atomic-file.js';
-import { type FileLimits, rollingFiles } from './rolling-files.js';
+import { writeAtomically } from '../atomic-file.js';
+import { rollingFiles } from './rolling-files.js';
+import { type FolderLimits, readPositions, signatureOf, startUpkeep, storedFiles } from './upkeep.js';
 
-const FILE_NAME = /^(.+)-p(\d+)-\d+-(\d+)\.arrow$/;
 const OFFSET_DIGITS = 16;
 /** What a decoded message's schema and batch objects take in memory, besides its bytes. */
 const MESSAGE_OVERHEAD = 8192;
@@ -22,7 +21,7 @@ export interface CollectedFiles {
   /** The offset after the last that the folder holds of a partition. */
   nextOffset(topic: string, partition: number): number | undefined;
   add(table: string, place: Place, message: ArrowTable, bytes: number): Promise<void>;
-  flush(): Promise<void>;
+  close(): Promise<void>;
 }
 
 interface Item extends Place {
@@ -45,22 +44,11 @@ export function decodeMessage(bytes: Uint8Array | null): ArrowTable {
   }
 }
 
-const signatureOf = (schema: Schema): string => JSON.stringify([schema.fields.map(String), [...schema.metadata]]);
-
-export async function openCollectedFiles(
-  folder: string,
-  tables: readonly string[],
-  limits: FileLimits,
-): Promise<CollectedFiles> {
-  await prepareFolder(folder);
-  const next = new Map<string, number>();
-  for (const table of tables) {
-    for (const name of await readdir(join(folder, table)).catch(() => [])) {
-      const [, topic, partition, last] = FILE_NAME.exec(name) ?? [];
-      const key = `${topic}-p${partition}`;
-      if (topic) next.set(key, Math.max(next.get(key) ?? 0, Number(last) + 1));
-    }
-  }
+export async function openCollectedFiles(folder: string, limits: FolderLimits): Promise<CollectedFiles> {
+  const upkeep = await startUpkeep(folder, limits);
+  const stored = await storedFiles(folder);
+  const lasts = new Map(Object.entries(await readPositions(folder)));
+  for (const { series, last } of stored) lasts.set(series, Math.max(lasts.get(series) ?? 0, Number(last)));
 
   const signatures = new Map<string, string>();
   const failed = new Set<string>();
@@ -75,7 +63,7 @@ export async function openCollectedFiles(
   });
 
   return {
-    nextOffset: (topic, partition) => next.get(`${topic}-p${partition}`),
+    nextOffset: (topic, partition) => (lasts.get(`${topic}-p${partition}`) ?? NaN) + 1 || undefined,
     async add(table, { topic, partition, offset }, { schema, batches }, bytes): Promise<void> {
       // A file has one schema, and so one model.
       const key = `${topic}-p${partition}`;
@@ -83,6 +71,6 @@ export async function openCollectedFiles(
       signatures.set(key, signatureOf(schema));
       await files.add(key, { table, topic, partition, offset, batches }, bytes + MESSAGE_OVERHEAD);
     },
-    flush: () => files.flush(),
+    close: () => files.flush().finally(upkeep.stop),
   };
 }

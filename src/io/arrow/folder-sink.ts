@@ -1,31 +1,52 @@
 import { randomBytes } from 'node:crypto';
-import { join } from 'node:path';
 import type { Row, Table } from '../../pipelines/table.js';
-import { prepareFolder, writeAtomically } from '../atomic-file.js';
 import { bytesOf } from '../budget.js';
-import type { Sink } from '../sink.js';
+import type { Part, Sink } from '../sink.js';
 import { encodeRows, type Metadata } from './encode.js';
-import { type FileLimits, rollingFiles } from './rolling-files.js';
+import { type Entry, startJournal } from './journal.js';
+import { rollingFiles } from './rolling-files.js';
+import { type FolderLimits, startUpkeep } from './upkeep.js';
 
-/** Writes `folder/<table>/*.arrow`. Names sort by time, and no two runs share one. */
-export async function openFolderSink(folder: string, metadata: Metadata, limits: FileLimits): Promise<Sink> {
-  await prepareFolder(folder);
-  const run = `${new Date().toISOString().replace(/[-:]|\.\d+/g, '')}-${randomBytes(4).toString('hex')}`;
+interface Written {
+  readonly parts: readonly Part[];
+  readonly progress?: readonly [string, Entry];
+}
+
+/**
+ * Writes `folder/<table>/*.arrow`, all the tables at once. Names sort by time, and no two runs share one.
+ * Read the folder's journals first, since files that are left aside are deleted.
+ */
+export async function openFolderSink(
+  folder: string,
+  metadata: Metadata,
+  settings: unknown,
+  limits: FolderLimits,
+): Promise<Sink> {
+  const run = `${new Date().toISOString().replace(/[-:.]/g, '')}-${randomBytes(4).toString('hex')}`;
+  const commit = startJournal(folder, run, settings);
+  const upkeep = await startUpkeep(folder, limits);
   let count = 0;
-  const files = rollingFiles<{ table: Table; rows: readonly Row[] }>(limits, (name, items) => {
-    const bytes = encodeRows(
-      items[0].table,
-      items.flatMap(({ rows }) => rows),
-      metadata,
-      'file',
-    );
-    return writeAtomically(join(folder, name, `${run}-${String(count++).padStart(8, '0')}.arrow`), bytes);
+  let failed = false;
+  const files = rollingFiles<Written>(limits, async (_, items) => {
+    const tables = new Map<Table, (readonly Row[])[]>();
+    for (const { table, rows } of items.flatMap(({ parts }) => parts))
+      if (!tables.get(table)?.push(rows)) tables.set(table, [rows]);
+    const name = `${run}-${String(count++).padStart(8, '0')}.arrow`;
+    const made = [...tables].map(([table, rows]) => ({
+      table: table.name,
+      name,
+      bytes: encodeRows(table, rows.flat(), metadata, 'file'),
+    }));
+    // Later progress would pass over the rows that were not written.
+    if (failed) return;
+    failed = true;
+    await commit(made, Object.fromEntries(items.flatMap(({ progress }) => (progress ? [progress] : []))));
+    failed = false;
   });
   return {
     flushSeconds: limits.maxSeconds,
-    write: (table, rows) => files.add(table.name, { table, rows }, bytesOf(rows)),
+    write: (parts, progress) => files.add('', { parts, progress }, bytesOf(parts.map(({ rows }) => rows))),
     flush: () => files.flush(),
-    close: () => files.flush(),
-    placeOf: (table) => join(folder, table),
+    close: () => files.flush().finally(upkeep.stop),
   };
 }

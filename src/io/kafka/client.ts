@@ -1,13 +1,17 @@
 // node-rdkafka is optional and can't load in a worker thread, so nothing may import it but this.
 import { createRequire } from 'node:module';
-import type { Client, GlobalConfig, LibrdKafkaError, Metadata } from 'node-rdkafka';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Client, LibrdKafkaError, Metadata } from 'node-rdkafka';
 import { causeOf, UsageError } from '../../errors.js';
+import { type Properties, propertiesFor } from './properties.js';
 
 type Library = typeof import('node-rdkafka');
 
 export const REQUEST_TIMEOUT_MS = 10_000;
-/** The most bytes in a message's value. A broker's default limit is 1 MB, with the key and headers. */
-export const MAX_VALUE_BYTES = 990_000;
+const TOPIC_WAIT_MS = 100;
+/** The codes of errors that trying again can't mend, as patterns of their names. */
+const REFUSALS =
+  /AUTHORIZATION|SASL|_AUTHENTICATION|TOO_LARGE|UNSUPPORTED|INVALID_(RECORD|TRANSACTION_TIMEOUT|SESSION_TIMEOUT)|POLICY|INCONSISTENT_GROUP/;
 
 export function loadKafka(): Library {
   try {
@@ -18,8 +22,26 @@ export function loadKafka(): Library {
   }
 }
 
-export function clientConfig(brokers: string): GlobalConfig {
-  return { 'bootstrap.servers': brokers, 'client.id': 'framesift', event_cb: true, log_level: 3 };
+/** `defaults` give way to the user's properties. */
+export function createClient<Kind extends 'Producer' | 'KafkaConsumer'>(
+  kind: Kind,
+  brokers: string,
+  defaults?: Properties,
+): InstanceType<Library[Kind]> {
+  const [Client, [global, topic]] = [loadKafka()[kind], propertiesFor(brokers, defaults)];
+  try {
+    return new Client(global, topic) as InstanceType<Library[Kind]>;
+  } catch (error) {
+    throw new UsageError(`a Kafka property is wrong: ${causeOf(error)}`);
+  }
+}
+
+export function isRefusal(error: unknown): boolean {
+  const { code } = error as Partial<LibrdKafkaError>;
+  return (
+    typeof code === 'number' &&
+    Object.entries(loadKafka().CODES.ERRORS).some(([name, own]) => own === code && REFUSALS.test(name))
+  );
 }
 
 export function checkTopicName(topic: string): void {
@@ -40,9 +62,29 @@ export function request<Answer>(
   });
 }
 
-export function connect(client: Client<never>, brokers: string): Promise<Metadata> {
-  return request<Metadata>(`no Kafka broker answers at ${brokers}`, (done) =>
-    client.connect({ timeout: REQUEST_TIMEOUT_MS }, done),
+/** The client reports every failure as one of transport, and gives the reason only in its log. */
+export async function connect(client: Client<'event.log'>, brokers: string): Promise<Metadata> {
+  let reason = '';
+  client.on('event.log', ({ fac, message }) => {
+    if (fac === 'FAIL' && !/auth/i.test(reason)) reason = message.replace(/^\[.*?\]: (\S+: )?| \(after \d+ms.*$/g, '');
+  });
+  try {
+    return await request<Metadata>('connecting', (done) => client.connect({ timeout: REQUEST_TIMEOUT_MS }, done));
+  } catch (error) {
+    const { cause } = error as Error;
+    const what =
+      /authenticat/i.test(reason) && /fail|error/i.test(reason)
+        ? `Kafka at ${brokers} refused the login`
+        : `no Kafka broker answers at ${brokers}`;
+    if (!reason && !/transport|timed out/i.test(causeOf(cause)))
+      throw new UsageError(`a Kafka property is wrong: ${causeOf(cause)}`);
+    throw new Error(`${what}: ${reason || causeOf(cause)}`, { cause });
+  }
+}
+
+export function listTopics(client: Client<never>): Promise<Metadata> {
+  return request<Metadata>("can't list the topics", (done) =>
+    client.getMetadata({ timeout: REQUEST_TIMEOUT_MS }, done),
   );
 }
 
@@ -50,21 +92,47 @@ export function disconnect(client: Client<never>): Promise<void> {
   return new Promise((resolve) => (client.isConnected() ? client.disconnect(() => resolve()) : resolve()));
 }
 
-/** Creates those of `topics` that `known` lacks, with the broker's default partitions and replicas. */
-export async function ensureTopics(brokers: string, topics: readonly string[], known: Metadata): Promise<void> {
-  const missing = topics.filter((topic) => !known.topics.some(({ name }) => name === topic));
-  if (missing.length === 0) return;
+export interface TopicShape {
+  readonly partitions?: number;
+  readonly config?: Readonly<Record<string, string>>;
+}
+
+async function createTopics(
+  brokers: string,
+  topics: readonly string[],
+  { partitions = -1, config }: TopicShape,
+): Promise<void> {
   const { AdminClient, CODES } = loadKafka();
-  const admin = AdminClient.create({ 'bootstrap.servers': brokers, log_level: 0 });
+  const admin = AdminClient.create({ ...propertiesFor(brokers)[0], log_level: 0 });
   try {
-    for (const topic of missing) {
+    for (const topic of topics) {
       await request(`topic ${topic} does not exist, and can't be created`, (done) =>
-        admin.createTopic({ topic, num_partitions: -1, replication_factor: -1 }, REQUEST_TIMEOUT_MS, (error) =>
-          done(error?.code === CODES.ERRORS.ERR_TOPIC_ALREADY_EXISTS ? null : error),
+        admin.createTopic(
+          { topic, num_partitions: partitions, replication_factor: -1, ...(config && { config }) },
+          REQUEST_TIMEOUT_MS,
+          (error) => done(error?.code === CODES.ERRORS.ERR_TOPIC_ALREADY_EXISTS ? null : error),
         ),
       );
     }
   } finally {
     admin.disconnect();
+  }
+}
+
+/** Creates those that are missing, by default as the broker does. Returns how many partitions each has. */
+export async function ensureTopics(
+  client: Client<never>,
+  brokers: string,
+  topics: readonly string[],
+  shape: TopicShape = {},
+): Promise<number[]> {
+  for (let waited = 0; ; waited += TOPIC_WAIT_MS) {
+    const known = await listTopics(client);
+    const counts = topics.map((topic) => known.topics.find(({ name }) => name === topic)?.partitions.length ?? 0);
+    const missing = topics.filter((_, i) => counts[i] === 0);
+    if (missing.length === 0) return counts;
+    if (waited > REQUEST_TIMEOUT_MS)
+      throw new Error(`topic ${missing[0]} was created, but the broker does not list it`);
+    await (waited === 0 ? createTopics(brokers, missing, shape) : sleep(TOPIC_WAIT_MS));
   }
 }

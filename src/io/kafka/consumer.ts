@@ -1,16 +1,7 @@
-import type { Assignment, ConsumerGlobalConfig, KafkaConsumer, LibrdKafkaError, Message, Metadata } from 'node-rdkafka';
-import { causeOf } from '../../errors.js';
-import {
-  checkTopicName,
-  clientConfig,
-  connect,
-  disconnect,
-  ensureTopics,
-  loadKafka,
-  REQUEST_TIMEOUT_MS,
-  request,
-} from './client.js';
+import type { Assignment, KafkaConsumer, Message, Metadata } from 'node-rdkafka';
+import { checkTopicName, connect, createClient, disconnect, listTopics, request } from './client.js';
 import type { Headers } from './headers.js';
+import type { Properties } from './properties.js';
 
 const BATCH = 16;
 const IDLE_WAIT_MS = 100;
@@ -35,21 +26,10 @@ export interface Consumer {
   pull(): Promise<Incoming[]>;
   /** Whether it has read its partitions to their ends, as far as it knows. */
   caughtUp(): boolean;
+  atEnd(place: Assignment): boolean;
+  /** For a partition that comes or goes. */
+  forget(place: Assignment): void;
   close(): Promise<void>;
-}
-
-export interface GroupConsumer extends Consumer {
-  /** Stores, by partition, the offset of the next message to read. */
-  commit(offsets: ReadonlyMap<number, number>): void;
-}
-
-export interface GroupOptions {
-  readonly brokers: string;
-  readonly topic: string;
-  readonly group: string;
-  readonly maxBytes: number;
-  /** Runs inside `pull`, before the partitions go to another member. */
-  beforeRevoke(): Promise<void>;
 }
 
 function toIncoming({ topic, partition, offset, key, value, headers = [], timestamp }: Message): Incoming {
@@ -65,24 +45,25 @@ function toIncoming({ topic, partition, offset, key, value, headers = [], timest
   };
 }
 
-function createClient(brokers: string, maxBytes: number, config: ConsumerGlobalConfig): KafkaConsumer {
-  return new (loadKafka().KafkaConsumer)(
-    {
-      ...clientConfig(brokers),
-      'enable.auto.commit': false,
-      'enable.partition.eof': true,
-      'queued.max.messages.kbytes': Math.ceil(maxBytes / 1024),
-      'fetch.max.bytes': Math.max(2 ** 20, Math.ceil(maxBytes / 2)),
-      // By default a full queue stops fetching for a second, in which a fast reader runs dry.
-      'fetch.queue.backoff.ms': 10,
-      'fetch.wait.max.ms': IDLE_WAIT_MS,
-      ...config,
-    },
-    { 'auto.offset.reset': 'earliest' },
-  );
+/** It reads only what is committed. */
+export function createConsumer(brokers: string, maxBytes: number, properties: Properties): KafkaConsumer {
+  return createClient('KafkaConsumer', brokers, {
+    'enable.auto.commit': false,
+    'enable.partition.eof': true,
+    'isolation.level': 'read_committed',
+    'auto.offset.reset': 'earliest',
+    // A pause throws away what was fetched ahead, so that is kept small.
+    'queued.max.messages.kbytes': Math.ceil(maxBytes / 4 / 1024),
+    'fetch.max.bytes': Math.max(2 ** 20, Math.ceil(maxBytes / 4)),
+    // By default a full queue stops fetching for a second, in which a fast reader runs dry.
+    'fetch.queue.backoff.ms': 10,
+    'fetch.wait.max.ms': IDLE_WAIT_MS,
+    'reconnect.backoff.max.ms': 1000,
+    ...properties,
+  });
 }
 
-function pulled(client: KafkaConsumer): Consumer {
+export function pulled(client: KafkaConsumer): Consumer {
   const atEnd = new Set<string>();
   const keyOf = ({ topic, partition }: Assignment): string => `${topic}/${partition}`;
   client.on('partition.eof', (place) => atEnd.add(keyOf(place)));
@@ -99,66 +80,9 @@ function pulled(client: KafkaConsumer): Consumer {
       return messages.map(toIncoming);
     },
     caughtUp: () => client.assignments().every((place) => atEnd.has(keyOf(place))),
+    atEnd: (place) => atEnd.has(keyOf(place)),
+    forget: (place) => void atEnd.delete(keyOf(place)),
     close: () => disconnect(client),
-  };
-}
-
-/** Shares a topic's partitions with the other members of a group. The topic is created if it is missing. */
-export async function joinGroup({
-  brokers,
-  topic,
-  group,
-  maxBytes,
-  beforeRevoke,
-}: GroupOptions): Promise<GroupConsumer> {
-  checkTopicName(topic);
-  const { ERR__ASSIGN_PARTITIONS } = loadKafka().CODES.ERRORS;
-  let member = false;
-  let revoked = false;
-  let closing = false;
-  const client = createClient(brokers, maxBytes, {
-    'group.id': group,
-    // How long the partitions of a killed member wait for a new one. The default is 45 s.
-    'session.timeout.ms': 10_000,
-    'heartbeat.interval.ms': 1000,
-    rebalance_cb(event: LibrdKafkaError, partitions: Assignment[]): void {
-      member = event.code === ERR__ASSIGN_PARTITIONS;
-      if (member) client.assign(partitions);
-      else if (closing) client.unassign();
-      else revoked = true;
-    },
-  });
-  const consumer = pulled(client);
-  const close = (): Promise<void> => {
-    closing = true;
-    if (revoked) client.unassign();
-    return consumer.close();
-  };
-  try {
-    await ensureTopics(brokers, [topic], await connect(client, brokers));
-  } catch (error) {
-    await close();
-    throw error;
-  }
-  client.subscribe([topic]);
-  return {
-    async pull(): Promise<Incoming[]> {
-      if (revoked) {
-        await beforeRevoke();
-        revoked = false;
-        client.unassign();
-      }
-      return consumer.pull();
-    },
-    caughtUp: () => member && consumer.caughtUp(),
-    commit(offsets): void {
-      try {
-        client.commitSync([...offsets].map(([partition, offset]) => ({ topic, partition, offset })));
-      } catch (error) {
-        throw new Error(`can't commit offsets: ${causeOf(error)}`);
-      }
-    },
-    close,
   };
 }
 
@@ -179,7 +103,7 @@ export async function readTopics({
 }: TopicsOptions): Promise<Consumer & { found(): boolean }> {
   for (const topic of topics) checkTopicName(topic);
   // The client insists on a group's name even when it never joins it.
-  const client = createClient(brokers, maxBytes, { 'group.id': 'framesift-collect' });
+  const client = createConsumer(brokers, maxBytes, { 'group.id': 'framesift-collect' });
   const consumer = pulled(client);
   const assigned = new Set<string>();
   let searchedAt = Date.now();
@@ -208,11 +132,8 @@ export async function readTopics({
     found: () => assigned.size > 0,
     async pull(): Promise<Incoming[]> {
       if (Date.now() - searchedAt > TOPIC_SEARCH_MS) {
-        const listing = request<Metadata>('listing topics', (done) =>
-          client.getMetadata({ timeout: REQUEST_TIMEOUT_MS }, done),
-        );
         // A broker that is away for now is asked again next time.
-        await listing.then(assignNew, () => undefined);
+        await listTopics(client).then(assignNew, () => undefined);
         searchedAt = Date.now();
       }
       return consumer.pull();

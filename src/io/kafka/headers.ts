@@ -1,5 +1,8 @@
 import { InputError } from '../../errors.js';
 
+/** The most bytes in a message's value. A broker's default limit is 1 MB, with the key and headers. */
+export const MAX_VALUE_BYTES = 990_000;
+
 export type Headers = Readonly<Record<string, string>>;
 
 export function numberIn(headers: Headers, name: string, kind: 'whole' | 'decimal'): number | undefined {

@@ -1,6 +1,7 @@
+import type { Producer as Client } from 'node-rdkafka';
 import { causeOf } from '../../errors.js';
 import { createBudget } from '../budget.js';
-import { checkTopicName, clientConfig, connect, disconnect, ensureTopics, loadKafka } from './client.js';
+import { checkTopicName, connect, createClient, disconnect, ensureTopics } from './client.js';
 
 const POLL_INTERVAL_MS = 10;
 /** Counted for each message besides its value, so that many small ones are bounded too. */
@@ -9,8 +10,30 @@ const MESSAGE_OVERHEAD = 1024;
 export interface Outgoing {
   readonly topic: string;
   readonly key: string;
-  readonly value: Uint8Array;
+  /** Null is a tombstone. */
+  readonly value: Uint8Array | null;
   readonly headers?: Readonly<Record<string, string>>;
+  /** By default the key decides. */
+  readonly partition?: number;
+  /** By default, now. */
+  readonly timestamp?: number;
+}
+
+export function produce(
+  client: Client,
+  { topic, key, value, headers = {}, partition, timestamp = Date.now() }: Outgoing,
+  opaque?: object,
+): void {
+  const list = Object.entries(headers).map(([name, text]) => ({ [name]: text }));
+  client.produce(
+    topic,
+    partition,
+    value && Buffer.from(value.buffer, value.byteOffset, value.length),
+    key,
+    timestamp,
+    opaque,
+    list,
+  );
 }
 
 /** Once a message has been refused or has timed out, every later call rejects. */
@@ -24,11 +47,13 @@ export interface Producer {
 
 export async function openProducer(brokers: string, topics: readonly string[], maxBytes: number): Promise<Producer> {
   for (const topic of topics) checkTopicName(topic);
-  const client = new (loadKafka().Producer)(
-    { ...clientConfig(brokers), 'enable.idempotence': true, dr_cb: true, 'queue.buffering.max.messages': 0 },
+  const client = createClient('Producer', brokers, {
+    'enable.idempotence': true,
+    dr_cb: true,
+    'queue.buffering.max.messages': 0,
     // The partitioner of Java clients, so that a stream lands on one partition whoever sends it.
-    { acks: -1, partitioner: 'murmur2_random' },
-  );
+    partitioner: 'murmur2_random',
+  });
   const unacknowledged = createBudget(maxBytes);
   const deliveries = new Set<Promise<void>>();
   client.on('delivery-report', (error, { topic, opaque }) => {
@@ -36,7 +61,8 @@ export async function openProducer(brokers: string, topics: readonly string[], m
     (opaque as { settle(): void }).settle();
   });
   try {
-    await ensureTopics(brokers, topics, await connect(client, brokers));
+    await connect(client, brokers);
+    await ensureTopics(client, brokers, topics);
   } catch (error) {
     await disconnect(client);
     throw error;
@@ -49,19 +75,10 @@ export async function openProducer(brokers: string, topics: readonly string[], m
   }
 
   return {
-    async send({ topic, key, value, headers = {} }): Promise<void> {
-      const bytes = value.length + MESSAGE_OVERHEAD;
-      const list = Object.entries(headers).map(([name, text]) => ({ [name]: text }));
+    async send(message): Promise<void> {
+      const bytes = (message.value?.length ?? 0) + MESSAGE_OVERHEAD;
       const report = { settle: (): void => undefined };
-      client.produce(
-        topic,
-        null,
-        Buffer.from(value.buffer, value.byteOffset, value.length),
-        key,
-        Date.now(),
-        report,
-        list,
-      );
+      produce(client, message, report);
       const delivery: Promise<void> = new Promise((resolve) => {
         report.settle = (): void => {
           deliveries.delete(delivery);

@@ -1,10 +1,9 @@
+import { UsageError } from '../../errors.js';
 import type { Row, Table } from '../../pipelines/table.js';
 import { encodeRows, type Metadata } from '../arrow/encode.js';
-import type { Sink } from '../sink.js';
-import { MAX_VALUE_BYTES } from './client.js';
-import { openProducer } from './producer.js';
-
-const COMMIT_SECONDS = 1;
+import type { Part, Sink } from '../sink.js';
+import { MAX_VALUE_BYTES } from './headers.js';
+import { type Outgoing, openProducer } from './producer.js';
 
 export interface TopicTarget {
   readonly brokers: string;
@@ -19,31 +18,37 @@ export function encodeMessages(table: Table, rows: readonly Row[], metadata: Met
   const bytes = encodeRows(table, rows, metadata, 'stream');
   if (bytes.length <= limit) return [bytes];
   if (rows.length === 1)
-    throw new Error(`one row of ${table.name} takes ${bytes.length} bytes, too many for a message`);
+    throw new UsageError(`one row of ${table.name} takes ${bytes.length} bytes, too many for a message`);
   const half = Math.ceil(rows.length / 2);
   return [rows.slice(0, half), rows.slice(half)].flatMap((part) => encodeMessages(table, part, metadata, limit));
 }
 
-/** Writes topics `<prefix>.<table>`. The rows of one write belong to one stream, which is their key. */
+export function resultMessages(prefix: string, { table, rows }: Part, metadata: Metadata): Outgoing[] {
+  const key = rows[0].stream as string;
+  return encodeMessages(table, rows, metadata, MAX_VALUE_BYTES - Buffer.byteLength(key)).map((value) => ({
+    topic: `${prefix}.${table.name}`,
+    key,
+    value,
+  }));
+}
+
+/** Writes topics `<prefix>.<table>`, for a run on files. */
 export async function openTopicSink(
   { brokers, prefix, tables, maxBytes }: TopicTarget,
   metadata: Metadata,
 ): Promise<Sink> {
-  const placeOf = (table: string): string => `${prefix}.${table}`;
   const producer = await openProducer(
     brokers,
-    tables.map(({ name }) => placeOf(name)),
+    tables.map(({ name }) => `${prefix}.${name}`),
     maxBytes,
   );
   return {
-    flushSeconds: COMMIT_SECONDS,
-    async write(table, rows): Promise<void> {
-      for (const value of encodeMessages(table, rows, metadata, MAX_VALUE_BYTES)) {
-        await producer.send({ topic: placeOf(table.name), key: rows[0].stream as string, value });
-      }
+    flushSeconds: 0,
+    async write(parts): Promise<void> {
+      for (const part of parts)
+        for (const message of resultMessages(prefix, part, metadata)) await producer.send(message);
     },
     flush: producer.flush,
     close: producer.close,
-    placeOf: (table) => `topic ${placeOf(table)}`,
   };
 }

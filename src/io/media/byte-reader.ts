@@ -42,3 +42,7 @@ export function byteReader(chunks: AsyncIterable<Uint8Array>): ByteReader {
     },
   };
 }
+
+export function slicesOf(bytes: Uint8Array, size: number): Uint8Array[] {
+  return Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
+}

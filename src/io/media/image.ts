@@ -51,13 +51,3 @@ export async function decodeImage(bytes: Uint8Array): Promise<Picture> {
   if (info.channels !== 3) throw new InputError('the image has bands that are neither grey nor colour');
   return { width: info.width, height: info.height, format: 'rgb24', pixels: data };
 }
-
-/** The image as it is if it fits in `limit` bytes, or else as the best JPEG that does, at its full size. */
-export async function fitImage(bytes: Uint8Array, limit: number): Promise<Uint8Array> {
-  if (bytes.length <= limit) return bytes;
-  for (const quality of [92, 80, 60, 40, 20]) {
-    const jpeg = await withImage(bytes, (image) => inColour(image).jpeg({ quality }).toBuffer());
-    if (jpeg.length <= limit) return jpeg;
-  }
-  throw new InputError(`the image does not fit in ${limit} bytes even as a coarse JPEG; scale it down`);
-}

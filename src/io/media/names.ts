@@ -6,6 +6,9 @@ const VIDEO_EXTENSIONS = [
   ...'gif y4m nut ivf dv h264 264 h265 265 hevc mjpeg mjpg'.split(' '),
 ];
 
+const SECRET_PARAMETER =
+  /(?<=:\/\/\S{0,2000})([?&;][\w-]*(?:pass(?:w(?:or)?d|phrase)?|pwd|token|secret|signature|api_?key)=)[^\s&;#"']*/gi;
+
 const extensionOf = (path: string): string => extname(path).slice(1).toLowerCase();
 
 export const hasImageName = (path: string): boolean => IMAGE_EXTENSIONS.includes(extensionOf(path));
@@ -16,7 +19,7 @@ export const hasSceneName = (path: string): boolean =>
 export const hasManifestName = (path: string): boolean => ['csv', 'tsv'].includes(extensionOf(path));
 export const isUrl = (path: string): boolean => /^[a-z][a-z0-9+]+:\/\//i.test(path);
 
-/** Removes the user and password from any URL in `text`, so that they reach no row or message. */
+/** Removes the user, and any password or token, from each URL in `text`, so that they reach no row or message. */
 export function withoutCredentials(text: string): string {
-  return text.replace(/([a-z][a-z0-9+]+:\/\/)[^\s/]*@/gi, '$1');
+  return text.replace(/([a-z][a-z0-9+]+:\/\/)[^\s/]*@/gi, '$1').replace(SECRET_PARAMETER, '$1***');
 }

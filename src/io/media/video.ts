@@ -1,9 +1,8 @@
-import { spawn } from 'node:child_process';
-import { createInterface } from 'node:readline';
-import { causeOf, InputError } from '../../errors.js';
+import { stat } from 'node:fs/promises';
+import { InputError } from '../../errors.js';
 import { EndOfBytes } from './byte-reader.js';
-import { createFfmpegLog, type FfmpegLog } from './ffmpeg-log.js';
-import { FALLBACK_WARNING, findFfmpeg } from './ffmpeg-path.js';
+import { findFfmpeg } from './ffmpeg-path.js';
+import { type FfmpegOptions, startFfmpeg } from './ffmpeg-process.js';
 import { MAX_PIXELS } from './image.js';
 import { isUrl } from './names.js';
 import { type Packet, readNut } from './nut.js';
@@ -23,83 +22,80 @@ const CODECS = {
   jpeg: ['-c:v', 'mjpeg', '-pix_fmt', 'yuvj420p', '-qmin', '1', '-q:v', '1'],
 } as const;
 
-export interface VideoOptions {
+/** How often an ffmpeg that was killed, as by the system when memory is short, is started again. */
+const MOST_RESTARTS = 3;
+
+export interface VideoOptions extends FfmpegOptions {
   readonly codec: keyof typeof CODECS;
   /** Decoder threads. */
   readonly threads?: number;
-  /** Ends the video early, and without an error. */
-  readonly signal?: AbortSignal;
   onDuration?(seconds: number): void;
-  onWarning?(warning: string): void;
 }
 
-function inputArguments(path: string): string[] {
-  if (!isUrl(path)) return ['-protocol_whitelist', 'file', '-format_whitelist', FILE_FORMATS, '-i', `file:${path}`];
-  const timeout = /^rtsp/i.test(path) ? [] : ['-rw_timeout', String(URL_TIMEOUT_MICROSECONDS)];
-  return ['-protocol_whitelist', URL_PROTOCOLS, ...timeout, '-i', path];
+/** A path, a URL, or bytes in a known format. */
+export type VideoInput = string | { readonly format: string; readonly bytes: Uint8Array };
+
+export function inputArguments(input: VideoInput): string[] {
+  if (typeof input !== 'string') return ['-protocol_whitelist', 'pipe', '-f', input.format, '-i', 'pipe:0'];
+  if (!isUrl(input)) return ['-protocol_whitelist', 'file', '-format_whitelist', FILE_FORMATS, '-i', `file:${input}`];
+  const timeout = /^rtsp/i.test(input) ? [] : ['-rw_timeout', String(URL_TIMEOUT_MICROSECONDS)];
+  return ['-protocol_whitelist', URL_PROTOCOLS, ...timeout, '-i', input];
 }
 
-function ffmpegArguments(path: string, syncFlag: string, { codec, threads = 1 }: VideoOptions): string[] {
+function ffmpegArguments(input: VideoInput, { codec, threads = 1 }: VideoOptions): string[] {
   return [
-    ...['-nostdin', '-hide_banner', '-nostats', '-loglevel', 'level+info', '-filter_threads', '1'],
-    ...['-threads', String(threads), '-max_pixels', String(MAX_PIXELS), ...inputArguments(path)],
+    ...[
+      '-filter_threads',
+      '1',
+      '-threads',
+      String(threads),
+      '-max_pixels',
+      String(MAX_PIXELS),
+      ...inputArguments(input),
+    ],
     // A capital V leaves out cover art.
     ...['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1'],
     // Every frame once, at its own time. The default time base would round that to the nominal rate.
-    ...[syncFlag, 'passthrough', '-enc_time_base', '1:1000000'],
+    ...[findFfmpeg().syncFlag, 'passthrough', '-enc_time_base', '1:1000000'],
     ...[...CODECS[codec], '-threads', '1', '-f', 'nut', '-write_index', '0', '-flush_packets', '1', 'pipe:1'],
   ];
 }
 
-function faultOf(log: FfmpegLog, exit: string | undefined, frames: number): string | undefined {
-  if (frames === 0) return log.failure() ?? exit ?? 'it has no frames, or is cut off before the first';
-  if (log.damage) return `it is cut off or damaged (${log.damage}); ${frames} frames were read`;
-  return exit && `${exit} after ${frames} frames`;
+async function isRepeatable(input: VideoInput): Promise<boolean> {
+  return typeof input !== 'string' || ((await stat(input).catch(() => undefined))?.isFile() ?? false);
 }
 
 /**
  * A video's frames. ffmpeg waits while they are not being pulled, and ends when the iteration does.
  * A damaged video gives the frames that it has, and then an InputError.
  */
-export async function* decodeVideo(path: string, options: VideoOptions): AsyncGenerator<Packet> {
-  const ffmpeg = findFfmpeg();
-  if (ffmpeg.fallback) options.onWarning?.(FALLBACK_WARNING);
-  const child = spawn(ffmpeg.path, ffmpegArguments(path, ffmpeg.syncFlag, options), {
-    stdio: ['ignore', 'pipe', 'pipe'],
-    // In its own group, Ctrl-C does not end it behind our back. If we die, its next write fails.
-    detached: process.platform !== 'win32',
-    env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
-    windowsHide: true,
-  });
-  const exited = new Promise<string | undefined>((resolve) => {
-    child.on('error', (error) => resolve(`ffmpeg did not start: ${causeOf(error)}`));
-    child.on('close', (code, signal) =>
-      resolve(code === 0 ? undefined : `ffmpeg stopped with ${signal ?? `status ${code}`}`),
+export async function* decodeVideo(input: VideoInput, options: VideoOptions): AsyncGenerator<Packet> {
+  let given = 0;
+  for (let restarts = 0; ; restarts++) {
+    const ffmpeg = startFfmpeg(
+      ffmpegArguments(input, options),
+      options,
+      typeof input === 'string' ? undefined : input.bytes,
     );
-  });
-  const log = createFfmpegLog();
-  createInterface({ input: child.stderr }).on('line', log.add);
-  const stop = (): void => void child.kill('SIGKILL');
-  options.signal?.addEventListener('abort', stop);
-
-  let frames = 0;
-  try {
+    let frames = 0;
     try {
-      for await (const packet of readNut(child.stdout)) {
-        if (options.signal?.aborted) return;
-        if (log.duration) options.onDuration?.(log.duration);
-        frames++;
-        yield packet;
+      try {
+        for await (const packet of readNut(ffmpeg.output)) {
+          if (options.signal?.aborted) return;
+          if (ffmpeg.log.duration) options.onDuration?.(ffmpeg.log.duration);
+          if (++frames <= given) continue;
+          given = frames;
+          yield packet;
+        }
+      } catch (error) {
+        if (!(error instanceof EndOfBytes)) throw error;
       }
-    } catch (error) {
-      if (!(error instanceof EndOfBytes)) throw error;
+      if (restarts < MOST_RESTARTS && (await ffmpeg.killed()) && (await isRepeatable(input))) continue;
+      const fault = await ffmpeg.faultAfter(given);
+      if (fault) throw new InputError(fault);
+      return;
+    } finally {
+      await ffmpeg.close();
     }
-    const fault = faultOf(log, await exited, frames);
-    if (fault && !options.signal?.aborted) throw new InputError(fault);
-  } finally {
-    options.signal?.removeEventListener('abort', stop);
-    stop();
-    child.stdout.destroy();
-    await exited;
   }
 }

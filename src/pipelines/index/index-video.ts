@@ -11,6 +11,7 @@ import { markShots, type ShotOptions } from '../../operators/mark-shots.js';
 import { type SampleOptions, sampleFrames } from '../../operators/sample-frames.js';
 import { type ConceptScores, scoreConcepts } from '../../operators/score-concepts.js';
 import type { EncodedShot } from '../../operators/shot.js';
+import { timed } from '../../operators/stopwatch.js';
 
 /** The config sections of the same names. */
 export interface IndexOptions {
@@ -27,12 +28,12 @@ export function encodeVideo(
   checkpoint?: Checkpoint,
 ): OperatorFunction<Frame, EncodedShot> {
   return pipe(
-    markShots(options.shots, checkpoint),
+    timed('markShots', markShots(options.shots, checkpoint)),
     sampleFrames(options.sample, checkpoint),
     eachChannel(channels, (channel) =>
       pipe(
-        describe(channel.settings.features, { reuseArrays: true }),
-        encodeShots(channel, options.assign, checkpoint?.within(channel.name)),
+        timed('describe', describe(channel.settings.features, { reuseArrays: true })),
+        timed('encodeShots', encodeShots(channel, options.assign, checkpoint?.within(channel.name))),
       ),
     ),
   );
@@ -50,5 +51,9 @@ export function indexVideo(
   options: IndexOptions = {},
   checkpoint?: Checkpoint,
 ): OperatorFunction<Frame, IndexedShot> {
-  return pipe(encodeVideo(model, options, checkpoint), scoreConcepts(model), embedShots(model));
+  return pipe(
+    encodeVideo(model, options, checkpoint),
+    timed('scoreConcepts', scoreConcepts(model)),
+    timed('embedShots', embedShots(model)),
+  );
 }

@@ -116,7 +116,7 @@ function toResult(report: RadarReport): Result {
         remark: { kind: 'note', text: choiceText(report.scene.scale, report.scene.scaleFrom) },
       };
     case 'regions':
-      return { rows: regionRows(report), settled };
+      return { rows: regionRows(report), settled: Math.max(0, ...report.masks.map(({ top, height }) => top + height)) };
     case 'targets': {
       const key = { frame: FRAME, time: report.time, timestamp: report.timestamp };
       return {

@@ -7,6 +7,7 @@ import { type AlarmGroups, type GroupOptions, groupAlarms } from '../../operator
 import { mergeRegions, type RegionOptions } from '../../operators/merge-regions.js';
 import type { RadarReport } from '../../operators/radar-scene.js';
 import { rankTargets } from '../../operators/rank-targets.js';
+import { timed } from '../../operators/stopwatch.js';
 import { type Areas, testClutter } from '../../operators/test-clutter.js';
 import { type IntensityOptions, toIntensity } from '../../operators/to-intensity.js';
 
@@ -28,10 +29,10 @@ export function findAlarms(
   checkpoint?: Checkpoint,
 ): OperatorFunction<Strip, AlarmGroups | RadarReport> {
   return pipe(
-    toIntensity(options.sar, checkpoint),
-    mergeRegions(options, checkpoint),
-    testClutter(options.detect, options.mask),
-    groupAlarms(options.group, checkpoint),
+    timed('toIntensity', toIntensity(options.sar, checkpoint)),
+    timed('mergeRegions', mergeRegions(options, checkpoint)),
+    timed('testClutter', testClutter(options.detect, options.mask)),
+    timed('groupAlarms', groupAlarms(options.group, checkpoint)),
   );
 }
 
@@ -46,5 +47,8 @@ export function prescreenRadar(
   options: RadarOptions = {},
   checkpoint?: Checkpoint,
 ): OperatorFunction<Strip, RadarReport> {
-  return pipe(findAlarms(options, checkpoint), rankTargets(options.model, options.discriminate, checkpoint));
+  return pipe(
+    findAlarms(options, checkpoint),
+    timed('rankTargets', rankTargets(options.model, options.discriminate, checkpoint)),
+  );
 }

@@ -8,6 +8,7 @@ import { findBoundaries } from '../../operators/find-boundaries.js';
 import { type EdgeOptions, findEdges } from '../../operators/find-edges.js';
 import { markShots, type ShotOptions } from '../../operators/mark-shots.js';
 import { type SegmenterOptions, segmentFrames } from '../../operators/segment-frames.js';
+import { timed } from '../../operators/stopwatch.js';
 import { type ResizeOptions, toLab } from '../../operators/to-lab.js';
 
 /** The config sections of the same names. */
@@ -33,11 +34,11 @@ export function segmentVideo(
   checkpoint?: Checkpoint,
 ): OperatorFunction<Frame, DescribedFrame> {
   return pipe(
-    markShots({ ...options.shots, maxFrames: Number.MAX_SAFE_INTEGER }, checkpoint),
-    toLab(options.resize, { reuseArrays: true }),
-    options.edges ? findEdges(options.edges) : identity,
-    findBoundaries(options.boundaries, { reuseArrays: true }),
-    segmentFrames(options, checkpoint),
-    describeRegions(options.model),
+    timed('markShots', markShots({ ...options.shots, maxFrames: Number.MAX_SAFE_INTEGER }, checkpoint)),
+    timed('toLab', toLab(options.resize, { reuseArrays: true })),
+    options.edges ? timed('findEdges', findEdges(options.edges)) : identity,
+    timed('findBoundaries', findBoundaries(options.boundaries, { reuseArrays: true })),
+    timed('segmentFrames', segmentFrames(options, checkpoint)),
+    timed('describeRegions', describeRegions(options.model)),
   );
 }

@@ -1,0 +1,75 @@
+import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
+import { causeOf } from '../../errors.js';
+import { createFfmpegLog, type FfmpegLog } from './ffmpeg-log.js';
+import { FALLBACK_WARNING, findFfmpeg } from './ffmpeg-path.js';
+
+/** What ffmpeg exits with when it has caught a signal. */
+const INTERRUPTED = 255;
+
+export interface FfmpegOptions {
+  /** Ends it early, and without an error. */
+  readonly signal?: AbortSignal;
+  onWarning?(warning: string): void;
+}
+
+export interface Ffmpeg {
+  readonly output: Readable;
+  readonly log: FfmpegLog;
+  /** Waits for its end, and says what went wrong, if anything did. */
+  faultAfter(frames: number): Promise<string | undefined>;
+  /** Waits for its end, and says whether something else ended it. */
+  killed(): Promise<boolean>;
+  close(): Promise<void>;
+}
+
+/** It waits while its output is not being read. */
+export function startFfmpeg(
+  words: readonly string[],
+  { signal, onWarning }: FfmpegOptions,
+  input?: Uint8Array,
+): Ffmpeg {
+  const ffmpeg = findFfmpeg();
+  if (ffmpeg.fallback) onWarning?.(FALLBACK_WARNING);
+  const child = spawn(ffmpeg.path, ['-nostdin', '-hide_banner', '-nostats', '-loglevel', 'level+info', ...words], {
+    // In its own group, Ctrl-C does not end it behind our back. If we die, its next write fails.
+    detached: process.platform !== 'win32',
+    env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
+    windowsHide: true,
+  });
+  // It may refuse the input before it has read it all, and then its log says why.
+  child.stdin.on('error', () => undefined).end(input);
+  const exited = new Promise<{ fault?: string; killed?: boolean }>((resolve) => {
+    child.on('error', (error) => resolve({ fault: `ffmpeg did not start: ${causeOf(error)}` }));
+    child.on('close', (code, by) =>
+      resolve(
+        code === 0
+          ? {}
+          : { fault: `ffmpeg stopped with ${by ?? `status ${code}`}`, killed: by !== null || code === INTERRUPTED },
+      ),
+    );
+  });
+  const log = createFfmpegLog();
+  createInterface({ input: child.stderr }).on('line', log.add);
+  const stop = (): void => void child.kill('SIGKILL');
+  signal?.addEventListener('abort', stop);
+  return {
+    output: child.stdout,
+    log,
+    async faultAfter(frames): Promise<string | undefined> {
+      const { fault } = await exited;
+      if (signal?.aborted) return undefined;
+      if (frames === 0) return log.failure() ?? fault ?? 'it has no frames, or is cut off before the first';
+      if (log.damage) return `it is cut off or damaged (${log.damage}); ${frames} frames were read`;
+      return fault && `${fault} after ${frames} frames`;
+    },
+    killed: async () => (await exited).killed === true && !signal?.aborted,
+    async close(): Promise<void> {
+      signal?.removeEventListener('abort', stop);
+      stop();
+      child.stdout.destroy();
+      await exited;
+    },
+  };
+}

@@ -1,0 +1,43 @@
+// A short stream for each pipeline. The stored checkpoints were taken in these, so they must not change.
+import { fileURLToPath } from 'node:url';
+import { cut } from '../../bench/speckle.js';
+import { loadModel } from '../../src/index.js';
+import { serviceFor } from './partition.js';
+import { harbour } from './radar.js';
+import { shotsOf } from './synthetic.js';
+
+const stored = (name) => loadModel(fileURLToPath(new URL(`../samples/${name}-v1.fsm`, import.meta.url)));
+
+export const raw = ({ width, height, pixels }, headers = {}) => ({
+  value: pixels,
+  headers: { type: 'gray', width: String(width), height: String(height), ...headers },
+});
+
+const frames = shotsOf(9, 10).map((frame) => raw(frame));
+const narrow = ({ samples, ...scene }) => ({
+  ...scene,
+  width: 50,
+  samples: samples.filter((_, i) => i % 200 >= 28 && i % 200 < 78),
+});
+
+export const CASES = {
+  index: { messages: frames, service: async () => serviceFor('index', await stored('model')) },
+  segment: {
+    messages: frames,
+    service: async () =>
+      serviceFor(
+        'segment',
+        await stored('model'),
+        'resize.maxPixels=1500',
+        'superpixels.spacing=4',
+        'segmenter.nodes=50',
+        'segmenter.delay=2',
+      ),
+  },
+  sar: {
+    messages: cut(narrow(harbour()), 32).map(({ samples, width, height }) =>
+      raw({ width, height, pixels: new Uint8Array(samples.slice().buffer) }, { type: 'float32' }),
+    ),
+    service: async () => serviceFor('sar', await stored('discriminator'), 'regions.rows=64', 'regions.delay=64'),
+  },
+};
