@@ -23,7 +23,7 @@ constexpr double kNever = std::numeric_limits<double>::infinity();
 /** A region with more waking pairs than this puts some to sleep. */
 constexpr int32_t kMostAwake = 24;
 /** A hub's bounds are tightened once pricing has cost this many times what tightening will. */
-constexpr size_t kPatience = 8;
+constexpr size_t kPatience = 4;
 /** Keeps a bound below the cost, whatever the rounding of either. */
 constexpr double kSlack = 1e-9;
 
@@ -384,8 +384,25 @@ class Merger {
     hub.work += std::max(0, region.count - kMostAwake);
     if (drift <= hub.leash && hub.work <= kPatience * degreeOf(region)) return;
     hub.leash = drift > hub.leash ? 2 * drift : hub.leash / 2;
-    wakeAll(hub);
     dropAnchor(hub);
+    renewBounds(hub);
+  }
+
+  void renewBounds(Hub& hub) {
+    renewed_.clear();
+    for (const Key& key : hub.sleepers.keys()) {
+      Pair& pair = pairs_[key.pair];
+      if (!pair.sleepsWith(hub.region)) continue;
+      renewed_.push_back({boundOf(hub, pair), key.pair, key.hub});
+      // Only for the moment: a pair that has slept twice has two keys, and needs one.
+      pair.state = PairState::kAwake;
+    }
+    hub.sleepers.clear();
+    for (const Key& key : renewed_) {
+      pairs_[key.pair].state = PairState::kAsleep;
+      hub.sleepers.push(key);
+    }
+    setAlarm(hub);
   }
 
   /** If a region has many waking pairs, puts to sleep those with smaller regions that can't come up yet. */
@@ -449,6 +466,7 @@ class Merger {
   std::vector<double> sums_;
   std::vector<int32_t> arena_;
   std::vector<Hub> hubs_;
+  std::vector<Key> renewed_;
 };
 
 }  // namespace

@@ -18,6 +18,8 @@ how to give it several \`channels\`.
 | --- | --- |
 | \`FRAMESIFT_KERNELS\` | Forces \`js\`, \`baseline\`, \`avx2\` or \`avx512\`. By default the widest that the CPU has is used. |
 | \`FFMPEG_PATH\` | The ffmpeg to use. Otherwise: the ffmpeg-static package, \`PATH\`, then a bundled build from 2018. |
+| \`FRAMESIFT_KAFKA_*\` | A librdkafka property, in capitals with \`_\` for \`.\`. It wins over \`kafka.properties\`. |
+| \`FRAMESIFT_LOG\` | \`json\` is the same as \`--log json\`. |
 | \`FRAMESIFT_DEBUG\` | Prints a fatal error with its stack. |
 `;
 

@@ -71,8 +71,8 @@ export interface StreamSnapshot {
 
 export interface StoredPartition {
   readonly own?: PartitionMark;
-  /** A snapshot is undefined if a part of it is missing. */
-  readonly streams: Map<string, { readonly mark: Mark; readonly snapshot?: Uint8Array }>;
+  /** A snapshot is in its parts, and is undefined if one is missing. */
+  readonly streams: Map<string, { readonly mark: Mark; readonly snapshot?: Uint8Array[] }>;
 }
 
 type Records = Map<string, Uint8Array | null>;
@@ -124,7 +124,7 @@ export function decodePartition(records: Records): StoredPartition {
     const parts = Array.from({ length: own.parts }, (_, i) => records.get(nameOf('snapshot', stream, i)));
     streams.set(stream, {
       mark: own,
-      snapshot: own.parts > 0 && parts.every(Boolean) ? Buffer.concat(parts as Uint8Array[]) : undefined,
+      snapshot: own.parts > 0 && parts.every(Boolean) ? (parts as Uint8Array[]) : undefined,
     });
   }
   const own = records.get(nameOf('partition'));

@@ -13,12 +13,19 @@ export interface Checkpoint {
 }
 
 export function createCheckpoint(restored: Snapshot = {}): Checkpoint {
+  return checkpointOver(new Map(Object.entries(restored)));
+}
+
+/** Each saved state is handed out once, and is then let go. */
+function checkpointOver(restored: Map<string, unknown>): Checkpoint {
   const savers = new Map<string, () => unknown>();
   const scope = (prefix: string): Checkpoint => ({
     attach(name, save): unknown {
       if (savers.has(prefix + name)) throw new Error(`two operators keep their state as "${prefix}${name}"`);
       savers.set(prefix + name, save);
-      return restored[prefix + name];
+      const saved = restored.get(prefix + name);
+      restored.delete(prefix + name);
+      return saved;
     },
     detach: (name) => void savers.delete(prefix + name),
     within: (branch) => scope(`${prefix}${branch}/`),

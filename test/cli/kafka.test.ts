@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { runFaults } from '../../bench/faults.js';
-import { cut } from '../../bench/speckle.js';
+import { cut, speckle } from '../../bench/speckle.js';
 import { finish, startWorker, waitFor } from '../../bench/workers.js';
 import { type Broker, freePort, LOGIN, startBroker } from '../../scripts/kafka/broker.js';
 import { makeSampleVideo } from '../../scripts/sample-video.js';
@@ -15,7 +15,7 @@ import { framesift, set, start, succeed, until } from '../support/command.js';
 import { crashOnce } from '../support/crash.js';
 import { encodeImage, ffmpeg, inOrder, plainRows, readRows, spans, temporaryFolder, write } from '../support/files.js';
 import { missing } from '../support/kafka.js';
-import { geoTiffOf, harbour, UTM } from '../support/radar.js';
+import { geoTiffOf, harbour, npyOf, UTM } from '../support/radar.js';
 import { shotsOf } from '../support/synthetic.js';
 
 it.runIf(process.env.CI)('Kafka can be tested here', () => {
@@ -373,6 +373,22 @@ describe.skipIf(missing)('on Kafka', () => {
     );
     expect([read + dropped, dropped > read]).toEqual([2000, true]);
     expect((await rowsIn('latest.shots')).at(-1).end_frame).toBe(2000);
+  });
+
+  it('stays in its group through a message that takes longer than the poll interval', async () => {
+    const { width, height, samples } = speckle(2048, 2600, 4);
+    await send('slow', inChunks({ key: 'scene', value: npyOf('<f4', [height, width], samples) }));
+    const brief = set(
+      ...['session.timeout.ms=2500', 'max.poll.interval.ms=2500', 'heartbeat.interval.ms=300'].map(
+        (own) => `kafka.properties.${own}`,
+      ),
+      'regions.cell=1',
+    );
+    const { lines } = await finish(
+      worker(['run', 'sar', ...on, '--topic', 'slow', '--out-prefix', 'slow', ...IDLE, ...brief]),
+    );
+    expect(lines.filter(({ level, msg }) => level !== 'info' || msg === 'partitions assigned')).toHaveLength(1);
+    expect((await rowsIn('slow.masks')).reduce((rows, mask) => rows + mask.height, 0)).toBe(height);
   });
 
   it('collect, killed and started again, stores each row once and leaves nothing aside', async () => {

@@ -32,6 +32,7 @@ export async function serviceFor(name, model, ...settings) {
     plan,
     options: config.kafka,
     maxBytes: 1e9,
+    threads: 1,
     settings: settingsOf(plan),
     strips: name === 'sar',
     deadTopic: 'dead',
@@ -76,7 +77,7 @@ function startWorker(base, store, log) {
         1,
       );
       if (task.opening) sessions.set(id, openSession(service.plan, task.opening));
-      dispatcher.receive(id, structuredClone(await sessions.get(id)(task)), { work: 0.7 });
+      dispatcher.receive(id, structuredClone(await sessions.get(id)(task)), { work: 1.4 });
     },
     commit() {
       const [batch, changes] = [dispatcher.takeBatch(), partition.takeChanges()];

@@ -78,7 +78,7 @@ export async function connect(client: Client<'event.log'>, brokers: string): Pro
         : `no Kafka broker answers at ${brokers}`;
     if (!reason && !/transport|timed out/i.test(causeOf(cause)))
       throw new UsageError(`a Kafka property is wrong: ${causeOf(cause)}`);
-    throw new Error(`${what}: ${reason || causeOf(cause)}`, { cause });
+    throw new Error(`${what}: ${reason || `${causeOf(cause)}; if it is up, check security.protocol`}`, { cause });
   }
 }
 

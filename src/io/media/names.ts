@@ -7,7 +7,7 @@ const VIDEO_EXTENSIONS = [
 ];
 
 const SECRET_PARAMETER =
-  /(?<=:\/\/\S{0,2000})([?&;][\w-]*(?:pass(?:w(?:or)?d|phrase)?|pwd|token|secret|signature|api_?key)=)[^\s&;#"']*/gi;
+  /([?&;](?<=:\/\/\S{0,2000})[\w-]*(?:pass(?:w(?:or)?d|phrase)?|pwd|token|secret|signature|api_?key)=)[^\s&;#"']*/gi;
 
 const extensionOf = (path: string): string => extname(path).slice(1).toLowerCase();
 

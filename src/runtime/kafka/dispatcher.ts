@@ -8,8 +8,8 @@ import type { Partition } from './partition.js';
 import type { Service } from './service.js';
 import type { Outcome, Task } from './session.js';
 
-/** A snapshot is due after this many seconds of a stream's work, which bounds what a restore replays. */
-const MOST_UNSAVED_WORK = 3;
+/** A stream with a backlog gets a snapshot sooner: once its work has taken this share of the interval. */
+const UNSAVED_SHARE = 0.2;
 /** A message that was being worked on in this many crashes is the cause. */
 const MOST_STRIKES = 2;
 
@@ -19,6 +19,8 @@ export class Dispatcher {
   private turns = 0;
   /** Snapshots are asked for one at a time, since each may be tens of megabytes. */
   private saving: Item | undefined;
+  /** And they are handed out one a thread. */
+  private readonly restoring = new Set<Lane>();
 
   constructor(
     private readonly service: Service,
@@ -44,6 +46,7 @@ export class Dispatcher {
     if (overload === 'latest') partition.dropStale(maxDelaySeconds, this.service.maxBytes / 4);
     const depth = overload === 'latest' ? 1 : 3;
     for (const lane of partition.busy) {
+      if (lane.snapshot && lane.id === undefined && this.restoring.size >= this.service.threads) continue;
       while (lane.flying.length < depth) {
         const item = partition.takeItem(lane);
         if (!item) break;
@@ -62,6 +65,7 @@ export class Dispatcher {
     const { lane, partition } = this.sessions.get(id) as { lane: Lane; partition: Partition };
     const item = partition.finish(lane, outcome);
     if (item === this.saving) this.saving = undefined;
+    this.restoring.delete(lane);
     lane.work += Object.values(seconds).reduce((sum, own) => sum + own, 0);
     if (outcome.snapshot || !outcome.open) Object.assign(lane, { work: 0, savedAt: performance.now() });
     this.batch.bytes += outcome.snapshot?.length ?? 0;
@@ -89,8 +93,8 @@ export class Dispatcher {
       });
     }
     const opening = lane.id === undefined ? this.openSession(partition, lane) : undefined;
-    const due =
-      lane.work > MOST_UNSAVED_WORK || performance.now() - lane.savedAt > 1000 * this.service.options.snapshotSeconds;
+    const { snapshotSeconds } = this.service.options;
+    const due = Math.max(lane.work / UNSAVED_SHARE, (performance.now() - lane.savedAt) / 1000) > snapshotSeconds;
     if (due && !this.saving && !this.full) this.saving = item;
     const value =
       item.parts.length > 1 ? Buffer.concat(item.parts.map((part) => part.value ?? new Uint8Array())) : first?.value;
@@ -122,7 +126,10 @@ export class Dispatcher {
     lane.id = this.turns++;
     this.sessions.set(lane.id, { lane, partition });
     this.service.totals.streams++;
-    return { numbering: lane.mark.base.numbering, snapshot: lane.snapshot };
+    const snapshot = lane.snapshot && Buffer.concat(lane.snapshot);
+    lane.snapshot = undefined;
+    if (snapshot) this.restoring.add(lane);
+    return { numbering: lane.mark.base.numbering, snapshot };
   }
 
   private endSession(id: number): void {

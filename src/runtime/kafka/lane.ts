@@ -34,8 +34,8 @@ export interface Lane {
   reached: number;
   /** The clock at its latest message, finished or not. */
   seenAt: number;
-  /** What its next session starts from. */
-  snapshot?: Uint8Array;
+  /** What its next session starts from, in parts. */
+  snapshot?: Uint8Array[];
   /** Its number in the pool, while it has a session. */
   id?: number;
   readonly queue: Item[];
@@ -61,7 +61,7 @@ export function freshMark(done: number, base: Position = { after: done }): Mark 
   return { done, seenAt: 0, open: false, base, parts: 0, earlier: [], settled: { epoch: 0, below: 0 }, dropped: [] };
 }
 
-export function createLane(name: string, mark: Mark, snapshot?: Uint8Array): Lane {
+export function createLane(name: string, mark: Mark, snapshot?: Uint8Array[]): Lane {
   const idle = { queue: [], flying: [], leftOut: 0, work: 0, savedAt: performance.now() };
   return { name, mark, reached: mark.base.after, seenAt: mark.seenAt, snapshot, ...idle };
 }

@@ -35,6 +35,7 @@ export class Member {
   private committing: Promise<void> | undefined;
   private committedAt = performance.now();
   private idleSince = performance.now();
+  private idle = false;
   private troubledAt = -Infinity;
   private leaving = false;
 
@@ -52,11 +53,8 @@ export class Member {
   async run(): Promise<void> {
     const polling = this.poll().catch((error: unknown) => this.over.abort(error));
     try {
-      const { monitor, untilIdle = Infinity } = this.service;
-      await this.until(
-        () => monitor.signal.aborted || performance.now() - this.idleSince > 1000 * untilIdle,
-        10 * WAIT_MS,
-      );
+      const { monitor } = this.service;
+      await this.until(() => monitor.signal.aborted || this.idle, 10 * WAIT_MS);
       this.leaving = true;
       if (monitor.signal.aborted)
         setTimeout(() => this.over.abort(new Error('Kafka took too long over the last commit')), DRAIN_MS).unref();
@@ -150,13 +148,14 @@ export class Member {
 
   private async poll(): Promise<void> {
     const { group } = this.connections;
-    const { monitor, metrics, options, totals, plan } = this.service;
+    const { monitor, metrics, options, totals, plan, untilIdle = Infinity } = this.service;
     while (!this.over.signal.aborted) {
       const messages = await this.persist(group.pull);
       for (const message of this.leaving ? [] : messages) this.partitions.get(message.partition)?.accept(message);
       const now = performance.now();
       const calm = group.settled() && group.caughtUp();
       for (const partition of this.partitions.values()) {
+        if (this.paused.has(partition)) partition.lastArrival = now;
         const silent = now - Math.max(partition.lastArrival, this.troubledAt) > 1000 * options.idleSeconds;
         if (silent && !partition.stopped && group.atEnd({ topic: this.service.topic, partition: partition.number })) {
           for (const lane of partition.live) partition.close(lane);
@@ -164,6 +163,7 @@ export class Member {
         this.dispatcher.dispatch(partition);
       }
       if (messages.length > 0 || !calm || this.working([...this.partitions.values()])) this.idleSince = now;
+      this.idle = now - this.idleSince > 1000 * untilIdle;
       this.regulate();
       this.commitIfDue();
       metrics.beat();

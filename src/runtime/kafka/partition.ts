@@ -4,7 +4,7 @@
 import { putMark, putPartition, putSnapshot } from '../../io/checkpoint-format.js';
 import type { Incoming } from '../../io/kafka/consumer.js';
 import type { StateRecords } from '../../io/kafka/state-topic.js';
-import { redacted } from '../../io/secrets.js';
+import { withoutCredentials } from '../../io/media/names.js';
 import { abandonChunks, dropStale, gather, type Whole } from './intake.js';
 import { createLane, freshMark, type Item, type Lane, markAfter } from './lane.js';
 import type { Resumption } from './resumption.js';
@@ -47,13 +47,12 @@ export class Partition {
     this.next = resumption.start ?? -1;
     this.committed = resumption.offset ?? -1;
     this.clock = resumption.clock;
-    for (const { name, mark, snapshot, changed } of resumption.streams
-      .splice(0)
-      .sort((a, b) => a.mark.seenAt - b.mark.seenAt)) {
+    const streams = resumption.streams.splice(0).sort((a, b) => a.mark.seenAt - b.mark.seenAt);
+    for (const { name, mark, snapshot, changed } of streams) {
       const lane = createLane(name, mark, snapshot);
       this.lanes.set(name, lane);
       if (mark.open) this.live.add(lane);
-      if (changed) this.store(lane, snapshot);
+      if (changed) this.store(lane, undefined);
     }
   }
 
@@ -70,7 +69,7 @@ export class Partition {
     const fresh = offset >= this.committed;
     if (fresh) this.advanceClock(message);
     const usable = key !== undefined && key.length <= LONGEST_NAME;
-    const name = usable ? redacted(key) : `${topic}/${this.number}`;
+    const name = usable ? withoutCredentials(key) : `${topic}/${this.number}`;
     const lane = this.lanes.get(name) ?? (fresh ? createLane(name, freshMark(offset - 1)) : undefined);
     if (!lane || offset <= lane.mark.base.after) return;
     this.lanes.delete(name);
@@ -124,7 +123,7 @@ export class Partition {
     lane.mark = markAfter(lane, item, outcome);
     this.changed.add(lane);
     if (outcome.snapshot || !outcome.open) this.store(lane, outcome.snapshot);
-    lane.snapshot = outcome.open ? undefined : outcome.snapshot;
+    lane.snapshot = outcome.open || !outcome.snapshot ? undefined : [outcome.snapshot];
     if (lane.flying.length + lane.queue.length === 0 && !lane.gathering) {
       this.busy.delete(lane);
       if (!lane.mark.open) this.live.delete(lane);

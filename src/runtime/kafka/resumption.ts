@@ -12,7 +12,7 @@ export interface Resumption {
   readonly clock: number;
   readonly settings: unknown;
   /** `changed` streams differ from what is stored. */
-  readonly streams: { name: string; mark: Mark; snapshot?: Uint8Array; changed?: boolean }[];
+  readonly streams: { name: string; mark: Mark; snapshot?: Uint8Array[]; changed?: boolean }[];
   readonly warnings: readonly string[];
 }
 
@@ -24,9 +24,10 @@ export interface Circumstances {
   readonly settings: unknown;
 }
 
-function opens(snapshot: Uint8Array | undefined): boolean {
+function opens(snapshot: Uint8Array[] | undefined): boolean {
+  const bytes = Buffer.concat(snapshot ?? []);
   try {
-    return snapshot !== undefined && decodeSnapshot(snapshot) !== undefined;
+    return decodeSnapshot(bytes) !== undefined;
   } catch {
     return false;
   }

@@ -168,9 +168,16 @@ export function openSession(plan: Plan, { numbering: stored, snapshot }: NonNull
       outcome.fault = causeOf(error);
     }
     if (!running) segments = { initialisation: segments.initialisation };
-    if (running ? save : segments.initialisation) {
-      outcome.snapshot = during('snapshot', () => encodeSnapshot({ operators: running?.checkpoint.save(), segments }));
-    }
-    return { ...outcome, numbering, open: running !== undefined, settled };
+    const state = (): Uint8Array => encodeSnapshot({ operators: running?.checkpoint.save(), segments });
+    const saved = (running ? save : segments.initialisation) ? during('snapshot', state) : undefined;
+    // Nothing large may stay in `outcome`, which lives until the stream's next task.
+    return {
+      ...outcome,
+      results: outcome.results.splice(0),
+      snapshot: saved,
+      numbering,
+      open: running !== undefined,
+      settled,
+    };
   };
 }
