@@ -13,15 +13,17 @@ export function framesift(...words: string[]): string {
 
 const TICKS_A_SECOND = 100;
 
+/** CPU time so far of every child process that has ended. */
+export function childrenMilliseconds(): number {
+  const [user, system] = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ').slice(13, 15);
+  return (1000 * (Number(user) + Number(system))) / TICKS_A_SECOND;
+}
+
 /** CPU time of every process that `work` starts and waits for. */
 export function childMilliseconds(work: () => void): number {
-  const ticks = (): number => {
-    const [user, system] = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ').slice(13, 15);
-    return Number(user) + Number(system);
-  };
-  const before = ticks();
+  const before = childrenMilliseconds();
   work();
-  return (1000 * (ticks() - before)) / TICKS_A_SECOND;
+  return childrenMilliseconds() - before;
 }
 
 export const settings = (...pairs: string[]): string[] => pairs.flatMap((pair) => ['--set', pair]);

@@ -2,11 +2,13 @@
 // a few minutes, and CI runs it.
 import { type Broker, startBroker } from '../scripts/kafka/broker.js';
 import { sceneAccuracy } from './checks/accuracy.js';
+import { otherClients } from './checks/clients.js';
 import { endurance } from './checks/endurance.js';
+import { faults } from './checks/faults.js';
 import { ntnFidelity } from './checks/fidelity.js';
 import { againstGdal } from './checks/gdal.js';
 import { kafkaRoundTrip } from './checks/kafka.js';
-import { memory } from './checks/memory.js';
+import { memory, memoryUnderLoad } from './checks/memory.js';
 import { falseAlarms, strips } from './checks/radar.js';
 import { reduction, stills, tracks } from './checks/segmentation.js';
 import { ships } from './checks/ships.js';
@@ -41,6 +43,9 @@ const CHECKS: Readonly<Record<string, () => Figures>> = {
   strips: () => strips(full),
   ships: () => ships(full),
   kafka: () => withBroker(({ address }) => kafkaRoundTrip(address)),
+  clients: () => withBroker(({ address }) => otherClients(address)),
+  faults: () => (full ? withBroker(faults) : []),
+  load: () => (full ? withBroker(({ address }) => memoryUnderLoad(address)) : []),
   memory: () => withBroker((broker) => memory(broker, full)),
 };
 

@@ -30,10 +30,11 @@ export function buildVlfeat(): string {
   return program;
 }
 
-/** A Python with NumPy, pyarrow, DuckDB, rasterio and scikit-image. */
+/** A Python with the packages of peers/requirements.txt. */
 export function preparePython(): string {
   const python = join(CACHE, 'venv', 'bin', 'python');
-  if (spawnSync(python, ['-c', 'import duckdb, numpy, pyarrow, rasterio, skimage']).status === 0) return python;
+  if (spawnSync(python, ['-c', 'import confluent_kafka, duckdb, numpy, pyarrow, rasterio, skimage']).status === 0)
+    return python;
   execFileSync('python3', ['-m', 'venv', join(CACHE, 'venv')], { stdio: 'inherit' });
   execFileSync(python, ['-m', 'pip', 'install', '-q', '-r', join(PEERS, 'requirements.txt')], { stdio: 'inherit' });
   return python;

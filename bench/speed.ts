@@ -1,4 +1,4 @@
-// `npm run bench [-- PIPELINE...]`: our speed beside the peers', in one run on one core. Linux only.
+// `npm run bench [-- index segment sar kafka]`: our speed beside the peers', in one run on one core. Linux only.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -14,6 +14,7 @@ import { reusedArrays } from '../src/methods/workspace.js';
 import { childMilliseconds, framesift, MAIN, readRows, settings } from './command.js';
 import { BENCH_CONFIG, dataPath, scratchPath, videosIn } from './data.js';
 import { atLeast, type Figure, report } from './figure.js';
+import { kafkaSpeed } from './kafka-speed.js';
 import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, projectedFrames } from './peers.js';
 import { radarSpeed } from './radar-speed.js';
 
@@ -153,6 +154,10 @@ function* segmenting(): Generator<Figure> {
 }
 
 async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
+  if (pipelines.includes('kafka')) yield* kafkaSpeed();
+  // Every process started from here on inherits the one core.
+  const [core] = /\d+/.exec(/Cpus_allowed_list:.*/.exec(readFileSync('/proc/self/status', 'utf8'))?.[0] ?? '') ?? ['0'];
+  execFileSync('taskset', ['-a', '-p', '-c', core, String(process.pid)]);
   if (pipelines.includes('index')) {
     const [channel] = (await loadModel()).channels;
     const model = modelWords(channel);
@@ -163,10 +168,5 @@ async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
   if (pipelines.includes('sar')) yield* radarSpeed();
 }
 
-// Every process started from here on inherits the one core.
-const [core] = /\d+/.exec(/Cpus_allowed_list:.*/.exec(readFileSync('/proc/self/status', 'utf8'))?.[0] ?? '') ?? ['0'];
-execFileSync('taskset', ['-a', '-p', '-c', core, String(process.pid)]);
-console.log(
-  `CPU time a frame on one core of ${cpus()[0].model}; Node ${process.version}, ffmpeg ${findFfmpeg().version}.\n`,
-);
-await report(figures(process.argv.length > 2 ? process.argv.slice(2) : ['index', 'segment', 'sar']));
+console.log(`On ${cpus()[0].model}; Node ${process.version}, ffmpeg ${findFfmpeg().version}.\n`);
+await report(figures(process.argv.length > 2 ? process.argv.slice(2) : ['index', 'segment', 'sar', 'kafka']));

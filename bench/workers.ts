@@ -55,8 +55,8 @@ export function startWorker(words: readonly string[], env: object = {}): Worker 
   };
 }
 
-export async function waitFor(what: string, holds: () => unknown, seconds = 120): Promise<void> {
-  for (const end = Date.now() + 1000 * seconds; !(await holds()); await sleep(50)) {
+export async function waitFor(what: string, holds: () => unknown, seconds = 120, everyMs = 50): Promise<void> {
+  for (const end = Date.now() + 1000 * seconds; !(await holds()); await sleep(everyMs)) {
     if (Date.now() > end) throw new Error(`waited ${seconds} s for ${what}`);
   }
 }

@@ -8,6 +8,8 @@ import { findFfmpeg } from '../../src/io/media/ffmpeg-path.js';
 import { framesift, MAIN, settings } from '../command.js';
 import { BENCH_CONFIG, dataPath, scratchPath } from '../data.js';
 import { atMost, type Figure } from '../figure.js';
+import { cameraFrames, feed } from '../kafka-load.js';
+import { finish, startWorker, waitFor } from '../workers.js';
 
 const LIMIT_MB = 400;
 const SAMPLE_MS = 20;
@@ -75,4 +77,67 @@ export async function* memory(broker: Broker, full: boolean): AsyncGenerator<Fig
     await sleep(STALL.forMs);
     process.kill(broker.pid, 'SIGCONT');
   });
+}
+
+/** A worker's stated budget, as docs/production.md gives it. */
+const BUDGET_MB = { worker: 450, thread: 150, indexStream: 10, segmentStream: 40 };
+
+export async function* memoryUnderLoad(brokers: string): AsyncGenerator<Figure> {
+  const [raw, jpegs] = [await cameraFrames(100, 'raw'), await cameraFrames(40, 'jpeg')];
+  const loads = [
+    {
+      name: 'a backlog of 5 GB in 4 streams',
+      pipeline: 'index',
+      frames: raw,
+      streams: 4,
+      count: 2720,
+      each: BUDGET_MB.indexStream,
+    },
+    { name: '200 streams', pipeline: 'index', frames: jpegs, streams: 200, count: 30, each: BUDGET_MB.indexStream },
+    {
+      name: '200 streams, taken over',
+      pipeline: 'index',
+      frames: jpegs,
+      streams: 200,
+      count: 30,
+      each: BUDGET_MB.indexStream,
+      begun: 2000,
+    },
+    {
+      name: '20 streams of `segment`',
+      pipeline: 'segment',
+      frames: jpegs,
+      streams: 20,
+      count: 40,
+      each: BUDGET_MB.segmentStream,
+    },
+  ];
+  for (const [i, { name, pipeline, frames, each, begun, ...load }] of loads.entries()) {
+    await feed(brokers, `load-${i}`, frames, load);
+    const words = [
+      pipeline,
+      '--brokers',
+      brokers,
+      '--topic',
+      `load-${i}`,
+      '--out-prefix',
+      `load-${i}`,
+      '--until-idle',
+      '1',
+      '--threads',
+      '2',
+    ];
+    if (begun) {
+      const first = startWorker(['run', ...words]);
+      await waitFor('the first worker', async () => (await first.metric('framesift_frames_total')) > begun, 300, 500);
+      first.child.kill('SIGTERM');
+      await finish(first);
+    }
+    yield atMost(
+      `peak MB resident, ${name}`,
+      await peakMegabytes(words),
+      BUDGET_MB.worker + 2 * BUDGET_MB.thread + load.streams * each,
+      0,
+    );
+  }
 }
