@@ -1,5 +1,5 @@
 // Where a thread's time goes. Operators are synchronous, so at any moment it is in one stage alone.
-import { Observable, type OperatorFunction, takeWhile } from 'rxjs';
+import { Observable, type OperatorFunction, Subject, takeUntil } from 'rxjs';
 
 let spent: Record<string, number> = {};
 let stage: string | undefined;
@@ -25,13 +25,16 @@ export function during<Out>(name: string, work: () => Out): Out {
 /** Counts an operator's time under a name, up to the next operator that is timed. */
 export function timed<In, Out>(name: string, operator: OperatorFunction<In, Out>): OperatorFunction<In, Out> {
   return (source) =>
-    new Observable<In>((subscriber) =>
-      source.pipe(takeWhile(() => !subscriber.closed)).subscribe({
+    new Observable<In>((subscriber) => {
+      // Unlike the teardown of a bare subscribe, this also stops a source that is emitting synchronously.
+      const unwanted = new Subject<void>();
+      subscriber.add(() => unwanted.next());
+      return source.pipe(takeUntil(unwanted)).subscribe({
         next: (item) => during(name, () => subscriber.next(item)),
         error: (error: unknown) => subscriber.error(error),
         complete: () => during(name, () => subscriber.complete()),
-      }),
-    ).pipe(operator);
+      });
+    }).pipe(operator);
 }
 
 /** Seconds by stage, since the last call. */

@@ -16,5 +16,13 @@ export const MEDIA: Readonly<Record<'frames' | 'strips', Medium>> = {
       yield await decodeFrame(stored);
     },
   },
-  strips: { read: readStoredStrips, unpack: unpackStrips },
+  strips: {
+    // A file that ends early says so itself, so the pipeline is not told how many rows to expect.
+    async *read(source, options): AsyncGenerator<StoredFrame> {
+      for await (const { strip, ...stored } of readStoredStrips(source, options)) {
+        yield { ...stored, strip: strip && { ...strip, sceneHeight: undefined } };
+      }
+    },
+    unpack: unpackStrips,
+  },
 };

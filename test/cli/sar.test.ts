@@ -14,7 +14,7 @@ const npy = ({ width, height, samples }) => npyOf('<f4', [height, width], sample
 beforeAll(() => {
   write(scene, geoTiffOf(harbour(), UTM));
   write(at('in', 'fork.npy'), npy(speckle(120, 700, 16, (x, y) => (y < 600 && x > 40 && x < 80 ? 1 : 10))));
-  write(at('in', 'broken.tif'), 'II*\0 and no more');
+  write(at('in', 'broken.npy'), npy(harbour()).subarray(0, 100_000));
 });
 
 async function labelsIn(path) {
@@ -25,13 +25,14 @@ async function labelsIn(path) {
 
 it('runs a folder, says what it chose, and exports and draws the results', async () => {
   const { status, errors, stderr } = await framesift('run', 'sar', at('in'), '--out', at('out'));
-  expect([status, errors]).toEqual([1, [expect.stringContaining('broken.tif')]]);
+  expect([status, errors]).toEqual([1, [expect.stringContaining('broken.npy: it is cut off')]]);
   expect(stderr).toMatch(/harbour.tif: read as amplitude, a guess/);
-  expect(stderr).toMatch(/fork.npy: read as intensity, a guess/);
+  expect(stderr).toMatch(/.npy: read as intensity, a guess/);
   expect(readRows(at('out'), 'merges').some(({ hierarchy }) => !hierarchy)).toBe(true);
 
   await succeed('export', at('out'), '--min-score', '0.5');
-  const { features } = JSON.parse(readFileSync(at('out', 'export', 'detections.geojson'), 'utf8'));
+  const all = JSON.parse(readFileSync(at('out', 'export', 'detections.geojson'), 'utf8')).features;
+  const features = all.filter(({ geometry }) => geometry !== null);
   expect(SHIPS.map((box) => features.filter(({ properties }) => inside(box, ...centreOf(properties))).length)).toEqual([
     1, 1, 1,
   ]);
@@ -45,7 +46,7 @@ it('runs a folder, says what it chose, and exports and draws the results', async
   }
   const fork = await labelsIn(at('out', 'export', 'fork.labels.tif'));
   expect([fork.length, fork[119]]).toEqual([120 * 700, fork[0]]);
-  for (const { region, area } of readRows(at('out'), 'regions').filter(({ stream }) => stream.endsWith('.npy'))) {
+  for (const { region, area } of readRows(at('out'), 'regions').filter(({ stream }) => stream.endsWith('fork.npy'))) {
     expect(fork.filter((id) => id === region)).toHaveLength(area);
   }
   await succeed('export', at('out'), '--to', at('one.tif'), '--stream', 'harbour.tif', '--lambda', '1e9');

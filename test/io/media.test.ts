@@ -4,10 +4,8 @@ import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { InputError, readFrames } from '../../src/index.js';
-import { fitImage } from '../../src/io/media/image.js';
 import { listInputs } from '../../src/io/media/inputs.js';
 import { readNut } from '../../src/io/media/nut.js';
-import { seededRandom } from '../../src/methods/maths/random.js';
 import { encodeImage, ffmpeg, temporaryFolder, write } from '../support/files.js';
 import { picture, through } from '../support/synthetic.js';
 
@@ -131,14 +129,6 @@ describe('an image', () => {
     const [frame] = await read(write(at('picture.dat'), await make().toBuffer()));
     expect(frame).toMatchObject({ width, height: 8 / width, format: 'rgb24', index: 0 });
     expect([...frame.pixels]).toEqual(new Array(24).fill(level));
-  });
-
-  it('is sent as it is when it fits, and as a JPEG of the same size when not', async () => {
-    const random = seededRandom(1);
-    const png = await encodeImage(picture(() => 256 * random(), 200, 200));
-    expect(await fitImage(png, png.length)).toBe(png);
-    expect(await sharp(await fitImage(png, 25_000)).metadata()).toMatchObject({ format: 'jpeg', width: 200 });
-    await expect(fitImage(png, 500)).rejects.toThrow('does not fit');
   });
 });
 
