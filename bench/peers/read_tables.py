@@ -23,4 +23,4 @@ def count(folder: Path, pattern: str) -> list[int]:
 
 
 if __name__ == "__main__":
-    print(json.dumps({table.name: count(table, sys.argv[2]) for table in sorted(Path(sys.argv[1]).iterdir())}))
+    print(json.dumps({table.name: count(table, sys.argv[2]) for table in sorted(Path(sys.argv[1]).iterdir()) if table.is_dir()}))

@@ -8,12 +8,12 @@ import { causeOf, UsageError } from '../errors.js';
 /** A file aside is named for its writer, so that what a dead one left can be told from a live one's work. */
 const HOST = createHash('sha256').update(hostname()).digest('hex').slice(0, 8);
 const PROCESS = randomBytes(4).toString('hex');
-const ASIDE = /^\..*?(?:\.([0-9a-f]{8})-(\d+)-([0-9a-f]{8})-\d+)?\.tmp$/;
+const ASIDE = /^\..*\.(?:([0-9a-f]{8})-(\d+)-([0-9a-f]{8})-\d+|arrow\.[0-9a-f]{8})\.tmp$/;
 const ABANDONED_MS = 3_600_000;
 let written = 0;
 
-/** Where an output folder keeps what is not a table. Dataset readers skip names that start with a dot. */
-export const ownFolderOf = (folder: string): string => join(folder, '.framesift');
+/** What an output folder keeps besides its tables is in hidden files, so that each folder in it is a table. */
+export const OWN_PREFIX = '.framesift-';
 
 export async function syncFolder(folder: string): Promise<void> {
   // Windows can't open a folder, and some network file systems can't sync one.

@@ -92,8 +92,8 @@ it('an input is done again when it, the settings or the tables have changed, and
 });
 
 it('a journal of version 1 still puts in place what its run left aside', async () => {
-  cpSync(`${ROOT}/test/samples/journal-v1.jsonl`, at('old', '.framesift', '1.journal'));
-  cpSync(`${ROOT}/test/samples/shots-v1.arrow`, at('old', '.framesift', '.aside.tmp'));
+  cpSync(`${ROOT}/test/samples/journal-v1.jsonl`, at('old', '.framesift-1.journal'));
+  cpSync(`${ROOT}/test/samples/shots-v1.arrow`, at('old', '.aside.tmp'));
   await succeed('run', 'index', inputs[0], '--out', at('old'));
   expect(existsSync(at('old', 'shots', '20260101T000000000Z-00000000-00000000.arrow'))).toBe(true);
 });

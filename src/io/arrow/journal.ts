@@ -2,11 +2,11 @@
 // a line of its journal together with how far each input has come, and only then moved into place. A run that
 // finds a line whose files are still aside moves them.
 import { existsSync } from 'node:fs';
-import { mkdir, open, readdir, readFile, rename } from 'node:fs/promises';
+import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
 import { causeOf, UsageError } from '../../errors.js';
-import { ownFolderOf, syncFolder, writeAside } from '../atomic-file.js';
+import { OWN_PREFIX, syncFolder, writeAside } from '../atomic-file.js';
 
 const VERSION = 1;
 
@@ -36,10 +36,10 @@ async function moveIntoPlace(folder: string, files: Line['files']): Promise<void
   let failure: Error | undefined;
   for (const [aside, table, name] of files.map((file) => file.map((part) => basename(part)))) {
     const path = join(folder, table, name);
-    if (!existsSync(join(ownFolderOf(folder), aside))) continue;
+    if (!existsSync(join(folder, aside))) continue;
     try {
       await mkdir(dirname(path), { recursive: true });
-      await rename(join(ownFolderOf(folder), aside), path);
+      await rename(join(folder, aside), path);
       await syncFolder(dirname(path));
     } catch (error) {
       failure ??= new Error(`can't write ${path}: ${causeOf(error)}`);
@@ -62,9 +62,9 @@ export async function readJournals(
   wanted: (settings: unknown) => boolean,
 ): Promise<Map<string, Entry>> {
   const entries = new Map<string, Entry>();
-  const names = await readdir(ownFolderOf(folder)).catch((): string[] => []);
-  for (const name of names.filter((own) => own.endsWith('.journal')).sort()) {
-    const [head, ...rest] = (await readFile(join(ownFolderOf(folder), name), 'utf8')).split('\n').map(parseLine);
+  const names = await readdir(folder).catch((): string[] => []);
+  for (const name of names.filter((own) => own.startsWith(OWN_PREFIX) && own.endsWith('.journal')).sort()) {
+    const [head, ...rest] = (await readFile(join(folder, name), 'utf8')).split('\n').map(parseLine);
     const { version = VERSION, settings } = (head ?? {}) as { version?: number; settings?: unknown };
     if (version > VERSION)
       throw new UsageError(`${folder} was written by a later release (journal version ${version}); upgrade framesift`);
@@ -73,7 +73,7 @@ export async function readJournals(
     await moveIntoPlace(folder, files);
     // Whoever has deleted the tables wants them made again.
     const deleted = files.length > 0 && files.every(([, table]) => !existsSync(join(folder, table)));
-    if (deleted) await rename(join(ownFolderOf(folder), name), join(ownFolderOf(folder), `${name}.void`));
+    if (deleted) await rm(join(folder, name), { force: true });
     else if (wanted(settings))
       for (const { inputs } of lines) for (const [key, own] of Object.entries(inputs)) entries.set(key, own);
   }
@@ -87,20 +87,19 @@ export function startJournal(
   settings: unknown,
 ): (files: readonly NewFile[], inputs: Line['inputs']) => Promise<void> {
   let head = `${JSON.stringify({ version: VERSION, settings })}\n`;
-  const path = join(ownFolderOf(folder), `${run}.journal`);
+  const path = join(folder, `${OWN_PREFIX}${run}.journal`);
   return async (files, inputs) => {
     const aside: Line['files'] = [];
     for (const { table, name, bytes } of files)
-      aside.push([basename(await writeAside(join(ownFolderOf(folder), name), bytes)), table, name]);
+      aside.push([basename(await writeAside(join(folder, name), bytes)), table, name]);
     if (Object.keys(inputs).length > 0) {
       try {
-        await mkdir(ownFolderOf(folder), { recursive: true });
         const journal = await open(path, 'a');
         await journal
           .appendFile(`${head}${JSON.stringify({ files: aside, inputs })}\n`)
           .then(() => journal.sync())
           .finally(() => journal.close());
-        await syncFolder(ownFolderOf(folder));
+        await syncFolder(folder);
       } catch (error) {
         throw new Error(`can't write ${path}: ${causeOf(error)}`);
       }

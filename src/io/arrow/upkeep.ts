@@ -5,9 +5,10 @@ import { join } from 'node:path';
 import { Table as ArrowTable, type Schema, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { causeOf } from '../../errors.js';
 import { TABLES } from '../../pipelines/tables.js';
-import { ownFolderOf, prepareFolder, removeLeftovers, writeAtomically } from '../atomic-file.js';
+import { OWN_PREFIX, prepareFolder, removeLeftovers, writeAtomically } from '../atomic-file.js';
 import type { FileLimits } from './rolling-files.js';
 
+const POSITIONS = `${OWN_PREFIX}positions.json`;
 const INTERVAL_MS = 60_000;
 /** A collected file or a joined one, and then a run's own. */
 const NAMES = [/^(.+)-(\d{16})-(\d{16})\.arrow$/, /^(\d{8}T\d+Z-[0-9a-f]{8})-(\d{8,})(?:-(\d{8,}))?\.arrow$/];
@@ -121,7 +122,7 @@ function runsToJoin(
 
 /** The last number of each series whose newest file has been deleted. */
 export async function readPositions(folder: string): Promise<Record<string, number>> {
-  const text = await readFile(join(ownFolderOf(folder), 'positions.json'), 'utf8').catch(() => '{}');
+  const text = await readFile(join(folder, POSITIONS), 'utf8').catch(() => '{}');
   return JSON.parse(text).positions ?? {};
 }
 
@@ -139,10 +140,7 @@ async function retain(folder: string, { keepSeconds = Infinity, keepBytes = Infi
   if (collected.length > 0) {
     const positions = await readPositions(folder);
     for (const { series, last } of collected) positions[series] = Math.max(positions[series] ?? 0, Number(last));
-    await writeAtomically(
-      join(ownFolderOf(folder), 'positions.json'),
-      Buffer.from(JSON.stringify({ version: 1, positions })),
-    );
+    await writeAtomically(join(folder, POSITIONS), Buffer.from(JSON.stringify({ version: 1, positions })));
   }
   for (const { path } of doomed) await rm(path, { force: true });
 }
@@ -155,8 +153,7 @@ export async function tidy(folder: string, limits: FolderLimits): Promise<void> 
 /** Tidies now, every minute, and when it is stopped. A round that fails, as when two runs share the folder, is left for the next. */
 export async function startUpkeep(folder: string, limits: FolderLimits): Promise<{ stop(): Promise<void> }> {
   await prepareFolder(folder);
-  for (const own of [ownFolderOf(folder), ...[...TABLES.keys()].map((table) => join(folder, table))])
-    await removeLeftovers(own);
+  for (const own of [folder, ...[...TABLES.keys()].map((table) => join(folder, table))]) await removeLeftovers(own);
   let working: Promise<void> = Promise.resolve();
   const round = (): Promise<void> => {
     working = working

@@ -48,7 +48,7 @@ function mark(states: Uint8Array, labels: Int32Array, state: number): void {
   for (let i = 0; i < labels.length; i++) if (labels[i] >= 0) states[labels[i]] = state;
 }
 
-/** The older id stays. Regions with ids come first in the graph, and a union keeps the lower place. */
+/** The older id stays. `ids` may end before the graph does: new regions come last, and a union keeps the lower place. */
 function uniteIds(ids: Float64Array, { regions, costs }: MergeList): Union[] {
   const unions: Union[] = [];
   for (let i = 0; i < costs.length; i++) {
