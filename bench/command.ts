@@ -26,6 +26,14 @@ export function childMilliseconds(work: () => void): number {
   return childrenMilliseconds() - before;
 }
 
+/** What `work` gives, and this process's CPU time for it. */
+export function ownMilliseconds<Out>(work: () => Out): [Out, number] {
+  const before = process.cpuUsage();
+  const out = work();
+  const { user, system } = process.cpuUsage(before);
+  return [out, (user + system) / 1000];
+}
+
 export const settings = (...pairs: string[]): string[] => pairs.flatMap((pair) => ['--set', pair]);
 
 /** Runs a pipeline into a new folder, and returns the folder. */

@@ -1,8 +1,9 @@
 // `npm run evaluate [-- --full] [CHECK...]`: quality and memory on real data. Without --full it takes
 // a few minutes, and CI runs it.
 import { type Broker, startBroker } from '../scripts/kafka/broker.js';
-import { sceneAccuracy } from './checks/accuracy.js';
+import { accurateConfig, sceneAccuracy } from './checks/accuracy.js';
 import { otherClients } from './checks/clients.js';
+import { coil, crossEntropy } from './checks/clustering.js';
 import { endurance } from './checks/endurance.js';
 import { faults } from './checks/faults.js';
 import { ntnFidelity } from './checks/fidelity.js';
@@ -10,6 +11,7 @@ import { againstGdal } from './checks/gdal.js';
 import { kafkaRoundTrip } from './checks/kafka.js';
 import { memory, memoryUnderLoad } from './checks/memory.js';
 import { falseAlarms, strips } from './checks/radar.js';
+import { retrieval } from './checks/retrieval.js';
 import { reduction, stills, tracks } from './checks/segmentation.js';
 import { ships } from './checks/ships.js';
 import { shotBoundaries } from './checks/shots.js';
@@ -34,6 +36,10 @@ const CHECKS: Readonly<Record<string, () => Figures>> = {
   vlfeat: againstVlfeat,
   fidelity: () => ntnFidelity(full),
   accuracy: () => sceneAccuracy(full),
+  accurate: () => (full ? accurateConfig() : []),
+  retrieval: () => retrieval(full),
+  coil: () => coil(full),
+  entropy: () => crossEntropy(full),
   tracks: () => tracks(full),
   stills,
   reduction: () => (full ? reduction() : []),

@@ -26,3 +26,9 @@ export async function report(figures: AsyncIterable<Figure>): Promise<void> {
     if (met === false) process.exitCode = 1;
   }
 }
+
+/** Of times in milliseconds. */
+export function ratio(name: string, ours: number, peer: number, bar?: number): Figure {
+  const value = `${(peer / ours).toFixed(2)} times (${ours.toFixed(1)} against ${peer.toFixed(1)} ms)`;
+  return bar === undefined ? { name, value } : { ...atLeast(name, peer / ours, bar, 1), value };
+}

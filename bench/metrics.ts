@@ -160,3 +160,19 @@ export function adjustedRand(ours: LabelMap, other: LabelMap): number {
   const expected = (a * b) / pairs([sum(theirs.values())]);
   return (pairs(rows.flat()) - expected) / ((a + b) / 2 - expected);
 }
+
+/** The share of items that are right when clusters are paired with classes, largest overlap first. The best pairing gives no less. */
+export function matchedAccuracy(clusters: ArrayLike<number>, classes: readonly (number | string)[]): number {
+  const overlaps = new Map<string, number>();
+  for (const [i, own] of classes.entries())
+    overlaps.set(`${clusters[i]} :${own}`, (overlaps.get(`${clusters[i]} :${own}`) ?? 0) + 1);
+  const paired = new Set<string>();
+  let right = 0;
+  for (const [pair, count] of [...overlaps].sort(([, a], [, b]) => b - a)) {
+    const sides = pair.split(' ');
+    if (sides.some((side) => paired.has(side))) continue;
+    for (const side of sides) paired.add(side);
+    right += count;
+  }
+  return right / classes.length;
+}

@@ -1,4 +1,4 @@
-// `npm run bench [-- index segment sar kafka]`: our speed beside the peers', in one run on one core. Linux only.
+// `npm run bench [-- index train search segment sar kafka]`: our speed beside the peers', in one run on one core. Linux only.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -11,12 +11,14 @@ import { assignTo } from '../src/methods/mixture/assign.js';
 import { addToSums, emptySums } from '../src/methods/mixture/statistics.js';
 import { choose } from '../src/methods/slot.js';
 import { reusedArrays } from '../src/methods/workspace.js';
-import { childMilliseconds, framesift, MAIN, readRows, settings } from './command.js';
+import { childMilliseconds, framesift, MAIN, ownMilliseconds, readRows, settings } from './command.js';
 import { BENCH_CONFIG, dataPath, scratchPath, videosIn } from './data.js';
-import { atLeast, type Figure, report } from './figure.js';
+import { type Figure, ratio, report } from './figure.js';
 import { kafkaSpeed } from './kafka-speed.js';
 import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, projectedFrames } from './peers.js';
 import { radarSpeed } from './radar-speed.js';
+import { searchSpeed } from './search-speed.js';
+import { trainingSpeed } from './training-speed.js';
 
 /** VLFeat's time a frame does not depend on the frame, and it would take minutes over a whole video. */
 const PEER_FRAMES = 60;
@@ -56,11 +58,6 @@ function timeOurs(video: string, method: string, variant: Variant): number {
   return total / Math.max(...readRows(out, 'shots').map(({ end }) => end));
 }
 
-function ratio(name: string, ours: number, peer: number, bar?: number): Figure {
-  const value = `${(peer / ours).toFixed(2)} times (${ours.toFixed(1)} against ${peer.toFixed(1)} ms)`;
-  return bar === undefined ? { name, value } : { ...atLeast(name, peer / ours, bar, 1), value };
-}
-
 function* wholeProcess(model: readonly string[]): Generator<Figure> {
   const program = buildVlfeat();
   const vtest = dataPath('video/vtest.avi');
@@ -88,10 +85,10 @@ function timeAssignment(channel: Channel, frames: readonly Descriptors[], method
   const assign = assignTo(mixture, assigner, reusedArrays);
   const state = assigner.start();
   const sums = emptySums(mixture.means);
-  const before = process.cpuUsage();
-  for (const descriptors of frames) addToSums(sums, assign(state, descriptors));
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1000 / frames.length;
+  const [, time] = ownMilliseconds(() => {
+    for (const descriptors of frames) addToSums(sums, assign(state, descriptors));
+  });
+  return time / frames.length;
 }
 
 async function* assignmentAlone(channel: Channel, model: readonly string[]): AsyncGenerator<Figure> {
@@ -164,9 +161,13 @@ async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
     yield* wholeProcess(model);
     yield* assignmentAlone(channel, model);
   }
+  if (pipelines.includes('train')) yield* trainingSpeed();
+  if (pipelines.includes('search')) yield* searchSpeed();
   if (pipelines.includes('segment')) yield* segmenting();
   if (pipelines.includes('sar')) yield* radarSpeed();
 }
 
 console.log(`On ${cpus()[0].model}; Node ${process.version}, ffmpeg ${findFfmpeg().version}.\n`);
-await report(figures(process.argv.length > 2 ? process.argv.slice(2) : ['index', 'segment', 'sar', 'kafka']));
+await report(
+  figures(process.argv.length > 2 ? process.argv.slice(2) : ['index', 'train', 'search', 'segment', 'sar', 'kafka']),
+);

@@ -8,3 +8,4 @@ assign:
   method: ntn
 output:
   codes: true
+  thumbnails: true

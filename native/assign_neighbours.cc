@@ -10,7 +10,7 @@ namespace {
 /** Cells ahead whose memory is fetched. */
 constexpr size_t kLookahead = 6;
 
-/** Searches the grid cells [begin, end), which are whole rows. */
+/** Searches the grid cells [begin, end), from the start of a row. */
 class Band {
  public:
   Band(const Matrix& points, const Gaussians& gaussians, const float* packed, const NeighbourSearch& search,
@@ -71,7 +71,7 @@ class Band {
     size_t neighbours[4];
     size_t count = 0;
     if (cell % width > 0) neighbours[count++] = cell - 1;
-    if (cell % width + 1 < width) neighbours[count++] = cell + 1;
+    if (cell % width + 1 < width && cell + 1 < end) neighbours[count++] = cell + 1;
     if (cell >= begin + width) neighbours[count++] = cell - width;
     if (cell + width < end) neighbours[count++] = cell + width;
     const auto near = [&](size_t other) { return isNear(cell, other, search_.spaceRadius); };

@@ -1,4 +1,4 @@
-// The thesis's NTN-GMM (Algorithm 2), in logarithms. src/methods/assignment/ntn-path.ts gives the rule.
+// The thesis's NTN-VQ and NTN-GMM (Algorithms 1 and 2). src/methods/assignment/ntn-path.ts gives the rule.
 #include <atomic>
 #include <cmath>
 
@@ -29,7 +29,7 @@ class Path {
       }
     };
     consider(cell % width_ > 0, cell - 1);
-    consider(cell % width_ + 1 < width_, cell + 1);
+    consider(cell % width_ + 1 < width_ && cell + 1 < end_, cell + 1);
     consider(cell >= begin_ + width_, cell - width_);
     consider(cell + width_ < end_, cell + width_);
     if (nearest == end_) {
@@ -80,10 +80,14 @@ size_t walk(Path path, const Matrix& points, const Gaussians& gaussians, const s
   Shortlist list(size);
   size_t top = 0;
   size_t evaluated = 0;
+  const auto distanceOf = [&](size_t k, float score) {
+    return std::sqrt(std::max(0.0f, 2 * (gaussians.logPeaks[k] - score)));
+  };
   do {
     const float* point = points.row(path.cell);
     const float gap = weightedGap(point, gaussians.means.row(top), gaussians.precisions.row(top), points.columns);
-    const Floats threshold = splat(std::max(kLogZero, gaussians.logPeaks[top] - 0.5f * gap));  // Eq. 6.23
+    const float toBeat = search.euclidean ? -std::sqrt(gap) : gaussians.logPeaks[top] - 0.5f * gap;  // Eq. 6.23
+    const Floats threshold = splat(std::max(kLogZero, toBeat));
     bounds[top] = kLogZero;
     list.components[0] = top;
     size_t listed = 1;
@@ -102,8 +106,10 @@ size_t walk(Path path, const Matrix& points, const Gaussians& gaussians, const s
     top = list.components[list.placeOfBest()];
     for (size_t i = 0; i < listed; i++) {
       const size_t k = list.components[i];
-      bounds[k] = latest[k] = list.scores[i];
-      growth[k] = slopes[k] * std::sqrt(std::max(0.0f, 2 * (gaussians.logPeaks[k] - list.scores[i])));  // Eq. 6.14
+      const float distance = distanceOf(k, list.scores[i]);
+      latest[k] = list.scores[i];
+      bounds[k] = search.euclidean ? -distance : list.scores[i];
+      growth[k] = search.euclidean ? slopes[k] : slopes[k] * distance;  // Eqs. 6.9 and 6.14
     }
     if (search.keepStale) list.takeBest(latest.data(), paddedSize, search.cutoff);
     list.writePosteriors(search.cutoff, out, path.cell);

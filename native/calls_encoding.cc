@@ -20,7 +20,7 @@ Gaussians readGaussians(const Value& value, const Matrix& points) {
   value.check(means.rows >= 1 && means.rows <= UINT16_MAX, "must number from 1 to 65535");
   value.check(precisions.rows == means.rows && precisions.columns == means.columns, "has arrays of two shapes");
   value.check(means.columns == points.columns, "and points differ in their dimensions");
-  return {means, precisions, value["logPeaks"].array<float>(means.rows)};
+  return {means, precisions, value["logPeaks"].array<float>(means.rows), float(value["q"].number(1, 2))};
 }
 
 Posteriors readPosteriors(const Value& value, size_t count) {
@@ -41,10 +41,28 @@ NeighbourCache readCache(const Value& value, const Matrix& points, size_t size) 
   return {value["anchors"].array<float>(points.rows * points.columns), counts, candidates};
 }
 
-size_t readGridWidth(const Value& search, const Matrix& points) {
-  const size_t width = search["gridWidth"].whole(1);
-  search.check(points.rows % width == 0, "has a grid that the points do not fill");
-  return width;
+/** Every node but the root has one parent, with a higher number: a walk then ends, and lists no node twice. */
+Tree readTree(const Value& value, size_t nodes) {
+  const size_t leaves = value["leaves"].whole(1, nodes - 1);
+  const int32_t* starts = value["starts"].array<int32_t>(nodes - leaves + 1);
+  const int32_t* children = value["children"].array<int32_t>(nodes - 1);
+  const bool ordered = starts[0] == 0 && std::is_sorted(starts, starts + nodes - leaves + 1);
+  value.check(ordered && size_t(starts[nodes - leaves]) == nodes - 1, "has starts that are out of order");
+  std::vector<bool> taken(nodes);
+  for (size_t node = leaves; node < nodes; node++) {
+    for (int32_t i = starts[node - leaves]; i < starts[node - leaves + 1]; i++) {
+      value.check(size_t(children[i]) < node && !taken[children[i]], "is not a tree");
+      taken[children[i]] = true;
+    }
+  }
+  return {leaves, starts, children, float(value["threshold"].number(0, 1)), float(value["cutoff"].number(1e-3, kLargest))};
+}
+
+Bits readBits(const Value& value, size_t mostRows) {
+  const size_t rows = value["rows"].whole(0, mostRows);
+  const size_t width = value["width"].whole(2, 1 << 16);
+  value.check(width % 2 == 0, "must have an even width");
+  return {value["words"].array<int32_t>(rows * width), rows, width};
 }
 
 float readCutoff(const Value& value) { return value.number(1e-3, kLargest); }
@@ -93,7 +111,7 @@ double callAssignNeighbours(const Arguments& args) {
   const Gaussians gaussians = readGaussians(args.at(1, "gaussians"), points);
   const Value value = args.at(2, "search");
   NeighbourSearch search;
-  search.gridWidth = readGridWidth(value, points);
+  search.gridWidth = value["gridWidth"].whole(1);
   search.parity = value["parity"].whole(0, 1);
   search.cutoff = readCutoff(value["cutoff"]);
   search.margin = value["margin"].number(0, kLargest);
@@ -106,10 +124,41 @@ double callAssignNeighbours(const Arguments& args) {
 double callAssignPath(const Arguments& args) {
   const Matrix points = readMatrix(args.at(0, "points"));
   const Value value = args.at(2, "search");
-  const PathSearch search = {readGridWidth(value, points), readCutoff(value["cutoff"]),
-                             float(value["delta"].number(0, 1)), value["keepStale"].flag()};
+  const PathSearch search = {value["gridWidth"].whole(1), readCutoff(value["cutoff"]),
+                             float(value["delta"].number(0, 1)), value["keepStale"].flag(), value["euclidean"].flag()};
   return assignPath(points, readGaussians(args.at(1, "gaussians"), points), search,
                     readPosteriors(args.at(3, "out"), points.rows));
+}
+
+double callAssignTree(const Arguments& args) {
+  const Matrix points = readMatrix(args.at(0, "points"));
+  const Gaussians nodes = readGaussians(args.at(1, "nodes"), points);
+  return assignTree(points, nodes, readTree(args.at(2, "tree"), nodes.size()),
+                    readPosteriors(args.at(3, "out"), points.rows));
+}
+
+double callCompareRows(const Arguments& args) {
+  const Matrix rows = readMatrix(args.at(0, "rows"));
+  compareRows(rows, args.at(1, "vector").array<float>(rows.columns), args.at(2, "chiSquared").flag(),
+              args.at(3, "out").array<float>(rows.rows));
+  return 0;
+}
+
+double callCompareBits(const Arguments& args) {
+  constexpr size_t kMostPlanes = 8;
+  const Bits rows = readBits(args.at(0, "rows"), 1 << 28);
+  const Bits planes = readBits(args.at(1, "planes"), kMostPlanes);
+  args.at(1, "planes").check(planes.width == rows.width, "and rows differ in their width");
+  compareBits(rows, planes, args.at(2, "out").array<int32_t>(rows.rows));
+  return 0;
+}
+
+double callColumnProducts(const Arguments& args) {
+  const size_t columns = args.at(1, "columns").whole(1, 1 << 15);
+  const auto [values, length] = args.at(0, "values").anyArray<double>();
+  args.at(0, "values").check(length % columns == 0, "does not fill its rows");
+  columnProducts(values, length / columns, columns, args.at(2, "out").array<double>(columns * columns));
+  return 0;
 }
 
 double callAccumulate(const Arguments& args) {
@@ -134,6 +183,10 @@ Calls encodingCalls() {
       {"assignExact", guarded<callAssignExact>},
       {"assignNeighbours", guarded<callAssignNeighbours>},
       {"assignPath", guarded<callAssignPath>},
+      {"assignTree", guarded<callAssignTree>},
+      {"compareRows", guarded<callCompareRows>},
+      {"compareBits", guarded<callCompareBits>},
+      {"columnProducts", guarded<callColumnProducts>},
       {"accumulate", guarded<callAccumulate>},
   };
 }

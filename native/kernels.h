@@ -31,6 +31,7 @@ struct SiftGrid {
 struct Gaussians {
   Matrix means, precisions;
   const float* logPeaks;
+  float q;
   size_t size() const { return means.rows; }
 };
 
@@ -57,7 +58,18 @@ struct NeighbourSearch {
 struct PathSearch {
   size_t gridWidth;
   float cutoff, delta;
-  bool keepStale;
+  bool keepStale, euclidean;
+};
+
+struct Tree {
+  size_t leaves;
+  const int32_t *starts, *children;
+  float threshold, cutoff;
+};
+
+struct Bits {
+  const int32_t* words;
+  size_t rows, width;
 };
 
 struct Sums {
@@ -118,6 +130,10 @@ double assignExact(const Matrix& points, const Gaussians& gaussians, float cutof
 size_t assignNeighbours(const Matrix& points, const Gaussians& gaussians, const NeighbourSearch& search,
                         const NeighbourCache& cache, const Posteriors& out);
 size_t assignPath(const Matrix& points, const Gaussians& gaussians, const PathSearch& search, const Posteriors& out);
+size_t assignTree(const Matrix& points, const Gaussians& nodes, const Tree& tree, const Posteriors& out);
+void compareRows(const Matrix& rows, const float* vector, bool chiSquared, float* out);
+void compareBits(const Bits& rows, const Bits& planes, int32_t* out);
+void columnProducts(const double* values, size_t rows, size_t columns, double* out);
 void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums);
 void blur(const Matrix& image, const float* weights, size_t reach, float* out);
 void toLab(const Bands& components, float* out);

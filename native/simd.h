@@ -161,4 +161,17 @@ inline Floats exponential(Floats x) {
   return series * Floats((n + 127) << 23);
 }
 
+/** log(1 + x) for x >= 0, to about 1e-6 of its value: n ln 2 and the series of 2 atanh((m - 1) / (m + 1)). */
+inline Floats logOnePlus(Floats x) {
+  constexpr float kLn2 = 0.69314718f;
+  constexpr int32_t kRootOfHalf = 0x3f3504f3;
+  const Ints n = (Ints(x + 1.0f) - kRootOfHalf) >> 23;
+  // A small x would lose its digits in 1 + x.
+  const Floats rest = n == 0 ? x : Floats(Ints(x + 1.0f) - (n << 23)) - 1.0f;
+  const Floats z = rest / (rest + 2.0f);
+  const Floats square = z * z;
+  const Floats series = 1.0f + square * (1 / 3.0f + square * (1 / 5.0f + square * (1 / 7.0f)));
+  return __builtin_convertvector(n, Floats) * kLn2 + 2.0f * z * series;
+}
+
 }  // namespace framesift

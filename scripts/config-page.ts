@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { describeOptions, type OptionInfo } from '../src/methods/options.js';
-import type { Slot } from '../src/methods/slot.js';
+import type { Method, Slot } from '../src/methods/slot.js';
 import { projectOptions } from '../src/pipelines/index/config.js';
 import { PIPELINES } from '../src/pipelines/registry.js';
 import { runtimeOptions } from '../src/runtime/config.js';
@@ -11,7 +11,7 @@ const INTRODUCTION = `# Config
 
 A run takes a pipeline's name or a YAML file, and then any number of \`--set key=value\`, which win over
 the file. An unknown key is refused, with the nearest known one. Changing a slot's \`method\` drops the
-options that the file gave the old one. [index.md](index.md#models) says which keys a model fixes, and
+options that the file gave the old one. [training.md](training.md#models) says which keys a model fixes, and
 how to give it several \`channels\`.
 
 | environment variable | meaning |
@@ -31,10 +31,17 @@ function table(options: readonly OptionInfo[], prefix = ''): string {
   return rows.length > 0 ? `\n| key | default | meaning |\n| --- | --- | --- |\n${rows.join('')}` : '';
 }
 
+function suited(suits: Method<unknown>['suits'] = {}): string {
+  const pairs = Object.entries(suits).flatMap(([section, own]) =>
+    Object.entries(own).map(([key, value]) => `\`${section}.${key}=${value}\``),
+  );
+  return pairs.length > 0 ? ` Training starts from ${pairs.join(' and ')}.` : '';
+}
+
 function slotSection({ key, summary, methods }: Slot<unknown>): string {
   const parts = methods.map(
     (method, i) =>
-      `\n**\`${method.name}\`**${i === 0 ? ' (default)' : ''}: ${method.summary}.\n${table(describeOptions(method.options), `${key}.`)}`,
+      `\n**\`${method.name}\`**${i === 0 ? ' (default)' : ''}: ${method.summary}.${suited(method.suits)}\n${table(describeOptions(method.options), `${key}.`)}`,
   );
   return `\n### \`${key}.method\`: ${summary}\n${parts.join('')}`;
 }

@@ -1,8 +1,9 @@
 import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import sharp from 'sharp';
 import { readManifest } from '../../src/io/manifest.js';
 import { framesift, settings } from '../command.js';
-import { dataPath, scratchPath } from '../data.js';
+import { dataPath, ROOT, scratchPath } from '../data.js';
 import { atLeast, type Figure } from '../figure.js';
 
 const BAR = 0.87;
@@ -40,11 +41,23 @@ export async function* sceneAccuracy(full: boolean): AsyncGenerator<Figure> {
     name: 'the same with `train.seed` 2, 3 and 4',
     value: [2, 3, 4].map((seed) => trained(`train.seed=${seed}`).toFixed(3)).join(', '),
   };
-  for (const method of ['exact', 'ntn-spatial', 'ntn-logmax']) {
-    yield {
-      name: `the default model run with \`${method}\``,
-      value: accuracy(...settings(`assign.method=${method}`)).toFixed(3),
-    };
-  }
-  yield { name: 'trained afresh with `supervector`', value: trained('encode.method=supervector').toFixed(3) };
+}
+
+export function crossValidated(...words: string[]): { accuracy: number; map: number } {
+  return JSON.parse(framesift('eval', dataPath('ucf101-8/train.csv'), '--folds', '5', '--json', ...words));
+}
+
+export function* accurateConfig(): Generator<Figure> {
+  const config = ['--config', join(ROOT, 'config', 'index-accurate.yaml')];
+  const model = scratchPath('model.fsm');
+  framesift('train', dataPath('scene15/train.csv'), '--model', model, ...config);
+  yield atLeast('Scene-15 accuracy, config/index-accurate.yaml', accuracy('--model', model, ...config), 0.9, 3);
+  const [plain, best] = [crossValidated(), crossValidated(...config)];
+  const value = `${best.accuracy.toFixed(3)} against ${plain.accuracy.toFixed(3)}; mean AP ${best.map.toFixed(3)} against ${plain.map.toFixed(3)}`;
+  yield {
+    name: 'ucf101-8 accuracy, the same against dense SIFT alone',
+    value,
+    bar: '5 points more',
+    met: best.accuracy >= plain.accuracy + 0.05,
+  };
 }

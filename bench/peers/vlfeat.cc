@@ -3,6 +3,7 @@
 //   vlfeat sift   WIDTH HEIGHT STEP BIN             8-bit grey frame in, RootSIFT descriptors out
 //   vlfeat fisher MODEL DIMS SIZE                   projected descriptors in, one Fisher vector out
 //   vlfeat index  MODEL DIMS SIZE WIDTH HEIGHT STEP BIN   grey frames in, a Fisher vector each out
+//   vlfeat gmm    SAMPLE DIMS SIZE ROUNDS INIT      a mixture out: means, variances, weights. INIT is rand or kmeans
 //
 // MODEL holds the PCA basis (DIMS x 128) and bias (DIMS), then the mixture's means and variances
 // (SIZE x DIMS each) and weights (SIZE).
@@ -17,6 +18,7 @@ extern "C" {
 #include <vl/dsift.h>
 #include <vl/fisher.h>
 #include <vl/generic.h>
+#include <vl/gmm.h>
 }
 
 namespace {
@@ -99,6 +101,23 @@ struct Sift {
   }
 };
 
+void trainMixture(char** args) {
+  FILE* file = fopen(args[0], "rb");
+  if (!file) perror(args[0]), exit(1);
+  fseek(file, 0, SEEK_END);
+  Floats sample(ftell(file) / sizeof(float));
+  rewind(file);
+  if (fread(sample.data(), sizeof(float), sample.size(), file) != sample.size()) exit(1);
+  const size_t dims = atoi(args[1]), size = atoi(args[2]);
+  VlGMM* gmm = vl_gmm_new(VL_TYPE_FLOAT, dims, size);
+  vl_gmm_set_max_num_iterations(gmm, atoi(args[3]));
+  vl_gmm_set_initialization(gmm, std::string(args[4]) == "kmeans" ? VlGMMKMeans : VlGMMRand);
+  vl_gmm_cluster(gmm, sample.data(), sample.size() / dims);
+  fwrite(vl_gmm_get_means(gmm), sizeof(float), size * dims, stdout);
+  fwrite(vl_gmm_get_covariances(gmm), sizeof(float), size * dims, stdout);
+  fwrite(vl_gmm_get_priors(gmm), sizeof(float), size, stdout);
+}
+
 }  // namespace
 
 int main(int count, char** args) {
@@ -115,6 +134,8 @@ int main(int count, char** args) {
       model.project(sift.descriptors, projected);
       writeFloats(model.fisher(projected));
     }
+  } else if (mode == "gmm" && count == 7) {
+    trainMixture(args + 2);
   } else {
     fputs("usage: see the top of vlfeat.cc\n", stderr);
     return 2;

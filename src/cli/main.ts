@@ -49,8 +49,23 @@ const option = {
       .choices(['text', 'json'])
       .default('text')
       .env('FRAMESIFT_LOG'),
+  sheet: (): Option => new Option('--sheet <file>', "draw the shots' thumbnails in a .png or .jpg"),
   json: (): Option => new Option('--json', 'print JSON'),
 };
+
+function withScope(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--stream <name>', 'only this stream, where * stands for anything; may be repeated')
+        .argParser((name: string, earlier: string[]) => [...earlier, name])
+        .default([], 'all'),
+    )
+    .option(
+      '--from <time>',
+      'only shots that reach this time: seconds, h:mm:ss, or a date such as 2026-03-01T14:30 (UTC)',
+    )
+    .option('--to <time>', 'only shots that start before this time');
+}
 
 type Handler = (...words: never[]) => Promise<number> | number;
 
@@ -102,6 +117,7 @@ program
   .addOption(
     new Option('--format <format>', "how a video's frames are sent").choices(['jpeg', 'raw', 'copy']).default('jpeg'),
   )
+  .option('--no-sound', "leave out the files' sound")
   .option('--sar', 'send radar scenes as strips, with their own sample type and georeferencing')
   .addOption(option.sequence())
   .addOption(option.fps())
@@ -149,8 +165,12 @@ program
 program
   .command('train')
   .description('learn a model from labelled videos or images, or with --set pipeline=sar from boxed targets')
-  .argument('<manifest>', 'a CSV file with the columns path and label, or path, x0, y0, x1 and y1')
+  .argument(
+    '<labelled>',
+    'a folder with a subfolder a concept; or a CSV file with path and label, or path, x0, y0, x1 and y1',
+  )
   .requiredOption('--model <file>', 'write the model here')
+  .option('--index <dir>', "learn new concepts from a few shots of this run's --out, and score all its shots")
   .addOption(option.config())
   .addOption(option.set())
   .addOption(option.threads())
@@ -159,13 +179,50 @@ program
 program
   .command('eval')
   .description("measure a model's accuracy on labelled videos or images")
-  .argument('<manifest>', 'a CSV file with the columns path and label')
+  .argument('<labelled>', 'a folder with a subfolder a concept, or a CSV file with the columns path and label')
   .option('--model <file>', 'the model (default: 15 kinds of scene)')
+  .option(
+    '--folds <n>',
+    'cross-validate the config on these inputs, keeping each group on one side',
+    wholeNumber(2, 100),
+  )
   .addOption(option.config())
   .addOption(option.set())
   .addOption(option.threads())
   .addOption(option.json())
   .action(lazily(async () => (await import('./eval.js')).evaluate));
+
+withScope(program.command('search'))
+  .description('find shots by example or by concept')
+  .argument('<dir>', "an index run's --out")
+  .option('--like <input>', 'shots that look like this image or clip')
+  .option('--shot <stream@frame>', 'shots that look like this one of the folder')
+  .option('--concept <name>', 'the shots that most likely show this concept')
+  .option('--top <n>', 'how many', wholeNumber(1, 100_000), 10)
+  .option('--model <file>', 'the model for --like (default: the one that the run left in the folder)')
+  .addOption(option.sheet())
+  .addOption(option.json())
+  .action(lazily(async () => (await import('./search.js')).search));
+
+const choice = (flags: string, description: string, names: readonly string[]): Option =>
+  new Option(flags, description).choices(names).default(names[0]);
+
+withScope(program.command('cluster'))
+  .description('group shots that look alike, with no labels')
+  .argument('<dir>', "an index run's --out")
+  .option('-k, --clusters <n>', 'how many (default: the root of half the sample)', wholeNumber(1, 1000))
+  .option('--neighbours <n>', "each shot's links in the graph", wholeNumber(1, 1000), 8)
+  .addOption(choice('--objective <name>', 'the association to maximise', ['micro', 'macro', 'normalized', 'balanced']))
+  .option('--power <p>', 'for micro: higher gives clusters of more equal size', positive, 1.2)
+  .addOption(choice('--start <name>', 'where the local search starts', ['greedy', 'spectral', 'random']))
+  .addOption(choice('--refine <name>', 'the way out of local optima', ['ensemble', 'graduated', 'both', 'none']))
+  .option('--runs <n>', 'starts to try', wholeNumber(1, 1000), 20)
+  .option('--sample <n>', 'the most shots in the graph; the others join their nearest', wholeNumber(2, 10_000), 2000)
+  .option('--seed <n>', 'seeds the sample and the starts', wholeNumber(0, 2 ** 31 - 1), 1)
+  .addOption(option.threads())
+  .addOption(option.sheet())
+  .addOption(option.json())
+  .action(lazily(async () => (await import('./cluster.js')).cluster));
 
 program
   .command('methods')

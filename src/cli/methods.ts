@@ -6,12 +6,13 @@ export function methods({ json }: { readonly json?: boolean }): number {
   const slots = PIPELINES.flatMap((pipeline) => pipeline.slots.map((slot) => ({ pipeline: pipeline.name, slot })));
   if (json) {
     const list = slots.flatMap(({ pipeline, slot }) =>
-      slot.methods.map(({ name, summary, options }, i) => ({
+      slot.methods.map(({ name, summary, options, suits }, i) => ({
         slot: slot.key,
         method: name,
         pipeline,
         set: [`${slot.key}.method=${name}`],
         default: i === 0,
+        suits,
         summary,
         options: describeOptions(options),
       })),
@@ -22,7 +23,7 @@ export function methods({ json }: { readonly json?: boolean }): number {
   for (const { pipeline, slot } of slots) {
     console.log(`${slot.key}: ${slot.summary} (pipeline ${pipeline})`);
     for (const [i, { name, summary }] of slot.methods.entries()) {
-      console.log(`  ${`--set ${slot.key}.method=${name}`.padEnd(34)}${summary}${i === 0 ? ' (default)' : ''}`);
+      console.log(`  ${`--set ${slot.key}.method=${name}`.padEnd(40)}${summary}${i === 0 ? ' (default)' : ''}`);
     }
   }
   return EXIT.done;

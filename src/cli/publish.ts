@@ -12,17 +12,18 @@ interface Flags extends InputOptions {
   readonly brokers: string;
   readonly topic: string;
   readonly format: 'jpeg' | 'raw' | 'copy';
+  readonly sound: boolean;
   readonly config?: string;
   readonly set: readonly string[];
 }
 
 export async function publish(words: readonly string[], flags: Flags): Promise<number> {
-  const { brokers, topic, format, sar } = flags;
+  const { brokers, topic, format, sar, sound } = flags;
   useProperties((await loadRuntimeConfig(flags)).kafka.properties);
   const inputs = await listInputs(words, flags);
   const { outcome, terminal } = await withTerminal({ drains: true }, async (monitor) => {
     const producer = await openProducer(brokers, [topic], UNACKNOWLEDGED_BYTES);
-    return publishInputs(inputs, { producer, topic, format, sar, monitor }).finally(producer.close);
+    return publishInputs(inputs, { producer, topic, format, sar, sound, monitor }).finally(producer.close);
   });
   const sent = `${count(outcome.frames, sar ? 'strip' : format === 'copy' ? 'segment' : 'frame')} of ${count(outcome.streams, 'stream')}`;
   say(`Sent ${sent} (${(outcome.bytes / 1e6).toFixed(1)} MB) to topic ${topic} in ${terminal.seconds.toFixed(1)} s.`);

@@ -3,20 +3,27 @@ import { join, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
 import { openFolderSink } from '../io/arrow/folder-sink.js';
 import { readJournals } from '../io/arrow/journal.js';
+import { prepareFolder } from '../io/atomic-file.js';
 import { useProperties } from '../io/kafka/properties.js';
 import { openTopicSink } from '../io/kafka/topic-sink.js';
 import { type InputOptions, listInputs } from '../io/media/inputs.js';
+import { loadModel } from '../io/model-file.js';
+import { keepModel } from '../io/search/stored-models.js';
 import type { Sink } from '../io/sink.js';
 import { activeVariant } from '../kernels/load.js';
 import { fingerprintOf } from '../pipelines/fingerprint.js';
+import type { IndexPlan } from '../pipelines/index/pipeline.js';
+import type { Plan } from '../pipelines/pipeline.js';
 import type { Table } from '../pipelines/table.js';
 import { errorsTable, TABLES } from '../pipelines/tables.js';
-import { type Configured, loadConfig } from '../runtime/config.js';
+import { asIndexConfig, type Configured, loadConfig } from '../runtime/config.js';
+import type { Monitor } from '../runtime/monitor.js';
 import { planRun } from '../runtime/plan.js';
 import type { Totals } from '../runtime/read-inputs.js';
 import { createRecorder } from '../runtime/recorder.js';
 import { type Run, runFiles } from '../runtime/run-files.js';
 import { sameSettings, settingsOf } from '../runtime/settings.js';
+import { modelForRun, needsFitting } from '../runtime/training/model-for-run.js';
 import { say } from './log.js';
 import { count, exitStatus, tableLines, withTerminal } from './terminal.js';
 
@@ -59,8 +66,34 @@ interface Job extends Run, Configured {
   readonly settings: unknown;
 }
 
-function openFolder(folder: string, { plan, settings, config, monitor }: Job): Promise<Sink> {
+async function openFolder(folder: string, { plan, settings, config, monitor }: Job): Promise<Sink> {
+  await prepareFolder(folder);
+  if (plan.pipeline === 'index') await keepModel(folder, (plan as IndexPlan).model);
   return openFolderSink(folder, plan.metadata, settings, { ...config.files, onWarning: monitor.warning });
+}
+
+async function planFor(
+  configured: Configured,
+  words: readonly string[],
+  flags: Flags,
+  monitor: Monitor,
+): Promise<Plan> {
+  const { pipeline, config } = configured;
+  if (pipeline.name !== 'index' || flags.topic || (flags.model ?? config.model))
+    return planRun(configured, flags.model);
+  const training = {
+    config: asIndexConfig(configured),
+    monitor,
+    threads: flags.threads,
+    maxBytes: config.buffer.bytes,
+  };
+  const usual = await loadModel();
+  return pipeline.plan(
+    config,
+    needsFitting(training.config, usual)
+      ? await modelForRun(await listInputs(words, flags), flags.out, training)
+      : usual,
+  );
 }
 
 /** Both give the lines that they add to the summary. */
@@ -96,11 +129,11 @@ export async function run(target: string, words: readonly string[], flags: Flags
   const { pipeline, config } = configured;
   if (flags.brokers) useProperties(config.kafka.properties);
   checkFlags(words, flags);
-  const plan = await planRun(configured, flags.model);
   const variant = activeVariant();
   const findings = pipeline.findings();
 
   const { outcome, terminal } = await withTerminal({ drains: true }, async (monitor) => {
+    const plan = await planFor(configured, words, flags, monitor);
     for (const warning of plan.warnings) monitor.warning(warning);
     const recorder = createRecorder(findings, monitor);
     const tables = [...pipeline.tables(plan), errorsTable as Table];

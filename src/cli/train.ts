@@ -3,18 +3,21 @@ import { dirname } from 'node:path';
 import { UsageError } from '../errors.js';
 import { prepareFolder } from '../io/atomic-file.js';
 import { readBoxManifest } from '../io/box-manifest.js';
-import { readLabelledManifest } from '../io/manifest.js';
+import { namesOf, readLabels } from '../io/labelled.js';
 import { saveModel } from '../io/model-file.js';
 import type { Model } from '../methods/model.js';
 import type { RadarConfig } from '../pipelines/sar/pipeline.js';
 import { asIndexConfig, type Configured, loadOptionalConfig } from '../runtime/config.js';
 import type { Monitor } from '../runtime/monitor.js';
-import { trainModel } from '../runtime/train.js';
-import { labelCandidates, learnRadarModel } from '../runtime/train-discriminator.js';
+import { labelCandidates, learnRadarModel } from '../runtime/training/discriminator.js';
+import { teachIndex } from '../runtime/training/teach.js';
+import { trainModel } from '../runtime/training/train.js';
+import { log } from './log.js';
 import { count, exitStatus, withTerminal } from './terminal.js';
 
 interface Flags {
   readonly model: string;
+  readonly index?: string;
   readonly config?: string;
   readonly set: readonly string[];
   readonly threads: number;
@@ -23,22 +26,26 @@ interface Flags {
 /** `learned` goes into the summary. */
 type Task = (monitor: Monitor) => Promise<{ model: Model; learned: string }>;
 
-async function conceptTask(manifest: string, configured: Configured, threads: number): Promise<Task> {
+async function conceptTask(labelled: string, configured: Configured, { threads, index }: Flags): Promise<Task> {
   const config = asIndexConfig(configured);
-  const rows = await readLabelledManifest(manifest);
+  const rows = await readLabels(labelled, (warning) => log('warning', warning));
+  const concepts = count(namesOf(rows).length, 'concept');
   return async (monitor) => {
-    const { model, shots, descriptors } = await trainModel(rows, {
-      config,
-      monitor,
-      threads,
-      maxBytes: config.buffer.bytes,
-    });
-    const sample = `${count(shots, 'shot')} and ${count(descriptors, 'descriptor')}`;
-    return { model, learned: `${count(model.concepts?.names.length ?? 0, 'concept')} from ${sample}` };
+    const training = { config, monitor, threads, maxBytes: config.buffer.bytes };
+    if (index !== undefined) {
+      const taught = await teachIndex(rows, index, config.model, training);
+      return {
+        model: taught.model,
+        learned: `${concepts} from ${count(taught.labelled, 'shot')}, and scored the ${count(taught.scored, 'shot')} of ${index},`,
+      };
+    }
+    const { model, shots, descriptors } = await trainModel(rows, training);
+    return { model, learned: `${concepts} from ${count(shots, 'shot')} and ${count(descriptors, 'descriptor')}` };
   };
 }
 
-async function discriminatorTask(manifest: string, { config }: Configured, threads: number): Promise<Task> {
+async function discriminatorTask(manifest: string, { config }: Configured, { threads, index }: Flags): Promise<Task> {
+  if (index !== undefined) throw new UsageError('--index is for the concepts of the index pipeline');
   const scenes = await readBoxManifest(manifest);
   return async (monitor) => {
     const training = { config: config as unknown as RadarConfig, monitor, threads, maxBytes: config.buffer.bytes };
@@ -53,7 +60,7 @@ export async function train(manifest: string, flags: Flags): Promise<number> {
   const task = await (configured.pipeline.takes === 'strips' ? discriminatorTask : conceptTask)(
     manifest,
     configured,
-    flags.threads,
+    flags,
   );
   await prepareFolder(dirname(flags.model));
   if ((await stat(flags.model).catch(() => undefined))?.isDirectory()) {

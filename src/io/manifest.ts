@@ -4,6 +4,7 @@ import { parse } from 'csv-parse/sync';
 import { causeOf, UsageError } from '../errors.js';
 import { isUrl } from './media/names.js';
 import { readText } from './text-file.js';
+import { secondsIn } from './time-text.js';
 
 export interface ManifestRow {
   /** Joined to the manifest's folder. */
@@ -32,13 +33,11 @@ function findHeader(lines: readonly string[]): { line: number; delimiter: string
   return undefined;
 }
 
-/** Seconds, m:ss or h:mm:ss, with a decimal point or comma. */
 function parseTime(text: string, what: string): number | undefined {
-  if (text === '') return undefined;
-  if (!/^(\d+:){0,2}(\d+([.,]\d*)?|[.,]\d+)$/.test(text)) {
+  const seconds = secondsIn(text);
+  if (seconds === undefined && text !== '')
     throw new UsageError(`${what} "${text}" is not a time; give seconds or h:mm:ss`);
-  }
-  return text.split(':').reduce((seconds, part) => 60 * seconds + Number(part.replace(',', '.')), 0);
+  return seconds;
 }
 
 function resolvePath(manifest: string, cell: string): string {
@@ -81,13 +80,5 @@ export async function readManifest(manifest: string): Promise<ManifestRow[]> {
   });
   const rows = parseManifest(text, manifest);
   if (rows.length === 0) throw new UsageError(`${manifest}: there are no rows under the header`);
-  return rows;
-}
-
-/** A manifest for training or evaluation, where every row needs a label. */
-export async function readLabelledManifest(manifest: string): Promise<ManifestRow[]> {
-  const rows = await readManifest(manifest);
-  const unlabelled = rows.find(({ label }) => label === '');
-  if (unlabelled) throw new UsageError(`${unlabelled.place}: no label; every row needs one in the "label" column`);
   return rows;
 }

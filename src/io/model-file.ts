@@ -16,6 +16,8 @@ const BODY_AT = DIGEST_AT + 32;
 
 export const bundledModel = (name: string): string =>
   fileURLToPath(new URL(`../../models/${name}.fsm`, import.meta.url));
+/** The default first. The others are kept for the indexes that were made with them. */
+export const BUNDLED_INDEX_MODELS = ['scenes', 'scene15'] as const;
 
 const matrix = z
   .object({ rows: z.int().positive(), columns: z.int().positive(), values: z.instanceof(Uint8Array) })
@@ -23,12 +25,21 @@ const matrix = z
   .transform((stored) => ({ ...stored, values: new Float32Array(new Uint8Array(stored.values).buffer) }));
 const parameters = z.record(z.string(), matrix);
 const choice = z.looseObject({ method: z.string() });
-const settings = z.object({ features: choice, project: z.object({ dims: z.int() }), codebook: choice, encode: choice });
+const settings = z.object({
+  features: choice,
+  project: z.object({ dims: z.int(), positions: z.boolean().optional() }),
+  codebook: choice,
+  encode: choice,
+});
+const concepts = z.object({ names: z.array(z.string()), score: choice, parameters });
 const schema: z.ZodType<Model> = z.object({
   fingerprint: z.string(),
   channels: z.array(z.object({ name: z.string(), settings, parameters })).min(1),
   embed: choice,
-  concepts: z.object({ names: z.array(z.string()), score: choice, parameters }).optional(),
+  embedding: parameters.optional(),
+  assign: choice.optional(),
+  concepts: concepts.optional(),
+  taught: z.array(concepts).optional(),
   discriminator: parameters.optional(),
 });
 
@@ -59,7 +70,7 @@ export function decodeModel(bytes: Buffer): Model {
 }
 
 /** Reads a model that `framesift train` wrote, or with no path the scene model that comes with framesift. */
-export async function loadModel(path: string = bundledModel('scene15')): Promise<Model> {
+export async function loadModel(path: string = bundledModel('scenes')): Promise<Model> {
   try {
     return decodeModel(await readFile(path));
   } catch (error) {

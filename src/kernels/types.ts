@@ -35,6 +35,8 @@ export interface Gaussians {
   readonly precisions: Matrix;
   /** The logarithm of weight times density, at the mean. */
   readonly logPeaks: Float32Array;
+  /** Above 1 they are q-Gaussians, with longer tails. Only `assignExact` heeds it. */
+  readonly q: number;
 }
 
 /** Sparse posteriors. Point i has `counts[i]` of them, from index `i * width` on, and they sum to 1. */
@@ -71,6 +73,26 @@ export interface PathSearch {
   readonly delta: number;
   /** Whether a skipped Gaussian keeps its last probability, rather than counting as zero. */
   readonly keepStale: boolean;
+  /** Bounds distances rather than log-densities. The Gaussians must then be round and equal. */
+  readonly euclidean: boolean;
+}
+
+/** Over Gaussians that are its nodes: the leaves first, parents after their children, and the root last. */
+export interface Tree {
+  readonly leaves: number;
+  /** Node `leaves + i` has the `children` from `starts[i]` to `starts[i + 1]`. */
+  readonly starts: Int32Array;
+  readonly children: Int32Array;
+  /** A node with a lower posterior is not followed. */
+  readonly threshold: number;
+  readonly cutoff: number;
+}
+
+/** `rows` rows of bits, each in `width` words. The width is even. */
+export interface Bits {
+  readonly words: Int32Array;
+  readonly rows: number;
+  readonly width: number;
 }
 
 /** For each component, the sums of p, p (x - mean) and p (x - mean)^2 over points x with posterior p. */
@@ -152,6 +174,14 @@ export interface Kernels {
   ): number;
   /** Returns how many Gaussians it evaluated. */
   assignPath(points: Matrix, gaussians: Gaussians, search: PathSearch, out: Posteriors): number;
+  /** Returns how many Gaussians it evaluated. */
+  assignTree(points: Matrix, nodes: Gaussians, tree: Tree, out: Posteriors): number;
+  /** Each row's dot product with `vector`, or the sum of (a - b)^2 / (|a| + |b|). */
+  compareRows(rows: Matrix, vector: Float32Array, chiSquared: boolean, out: Float32Array): void;
+  /** For each row, the sum over the planes p of 2^p times the bits that differ. */
+  compareBits(rows: Bits, planes: Bits, out: Int32Array): void;
+  /** Fills the square `out` below its diagonal with the dot products of the columns. */
+  columnProducts(values: Float64Array, columns: number, out: Float64Array): void;
   /** Adds to `sums`. */
   accumulate(points: Matrix, posteriors: Posteriors, means: Matrix, sums: Sums): void;
   /** A symmetric filter along both axes. `weights` is one row, from the centre outward. Edges repeat. */

@@ -1,4 +1,5 @@
 import type { Matrix } from '../kernels/types.js';
+import { concatenate } from './maths/vector.js';
 
 /** `count` descriptors of `dims` values each, row by row. */
 export interface Descriptors {
@@ -13,4 +14,14 @@ export interface Descriptors {
 
 export function asMatrix({ values, count, dims }: Descriptors): Matrix {
   return { values, rows: count, columns: dims };
+}
+
+/** Descriptors that lie on no grid. Each is a neighbour of the next. */
+export function listOfDescriptors(
+  dims: number,
+  rows: readonly Float32Array[],
+  positions: ArrayLike<number>,
+): Descriptors {
+  const count = rows.length;
+  return { values: concatenate(rows), count, dims, positions: Float32Array.from(positions), gridWidth: count };
 }

@@ -28,7 +28,16 @@ export interface Model {
   readonly fingerprint: string;
   readonly channels: readonly Channel[];
   readonly embed: Choice;
+  /** What the embedder learned, if it learns. */
+  readonly embedding?: Parameters;
+  /** The assignment that it was trained with, if one was named. A run starts from it. */
+  readonly assign?: Choice;
   readonly concepts?: Concepts;
+  /** Concepts that were learned later, from an index. They are scored from a shot's vector, as its one channel. */
+  readonly taught?: readonly Concepts[];
   /** For `sar`. The first channel encodes its chips. */
   readonly discriminator?: Parameters;
 }
+
+export const conceptsOf = ({ concepts, taught = [] }: Model): string[] =>
+  [...(concepts ? [concepts] : []), ...taught].flatMap(({ names }) => names);

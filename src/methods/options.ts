@@ -72,3 +72,11 @@ export function describeOptions(shape: z.ZodRawShape): OptionInfo[] {
     return describeOptions(inner.shape).map((option) => ({ ...option, key: `${key}.${option.key}` }));
   });
 }
+
+export function oneOf<const Names extends readonly [string, ...string[]]>(
+  ...names: Names
+): z.ZodEnum<{ [Name in Names[number]]: Name }> {
+  return z.enum(names, `expected one of ${names.join(', ')}`);
+}
+
+export const flag = (): z.ZodBoolean => z.boolean('expected true or false');

@@ -10,10 +10,21 @@ export interface Learning {
   readonly random: Random;
   /** Reports how much of a named stage is done, from 0 to 1. */
   progress(stage: string, fraction: number): void;
+  /** Tells the user something that was found. */
+  note?(text: string): void;
 }
 
 export function parameter(parameters: Parameters, name: string): Matrix {
   const matrix: Matrix | undefined = parameters[name];
   if (!matrix) throw new UsageError(`the model has no "${name}", which this method needs; train a model with it`);
   return matrix;
+}
+
+export function withPrefix(prefix: string, parameters: Parameters): Parameters {
+  return Object.fromEntries(Object.entries(parameters).map(([name, matrix]) => [prefix + name, matrix]));
+}
+
+export function underPrefix(prefix: string, parameters: Parameters): Parameters {
+  const own = Object.entries(parameters).filter(([name]) => name.startsWith(prefix));
+  return Object.fromEntries(own.map(([name, matrix]) => [name.slice(prefix.length), matrix]));
 }

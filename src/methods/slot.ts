@@ -8,10 +8,14 @@ export interface Choice {
   readonly [option: string]: unknown;
 }
 
+type Suited = Readonly<Record<string, Readonly<Record<string, unknown>>>>;
+
 export interface Method<Product> {
   readonly name: string;
   readonly summary: string;
   readonly options: z.ZodRawShape;
+  /** Config sections that training starts from when this method is chosen. The user's own win. */
+  readonly suits?: Suited;
   create(options: Choice): Product;
 }
 
@@ -27,6 +31,7 @@ export function defineMethod<Shape extends z.ZodRawShape, Product>(method: {
   name: string;
   summary: string;
   options: Shape;
+  suits?: Suited;
   create(options: z.output<z.ZodObject<Shape>>): Product;
 }): Method<Product> {
   return method as unknown as Method<Product>;
@@ -57,4 +62,9 @@ export function choose<Product>(slot: Slot<Product>, choice: Partial<Choice> = {
   const checked = parseOptions(schema, choice, slot.key);
   const [method] = slot.methods.filter(({ name }) => name === checked.method);
   return method.create(checked);
+}
+
+/** Nothing for a method that does not exist, which `choose` reports. */
+export function suitedTo(slot: Slot<unknown>, choice: { readonly method?: unknown } | undefined): Suited {
+  return slot.methods.find(({ name }) => name === choice?.method)?.suits ?? {};
 }

@@ -1,10 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
-import { assignmentSlot } from '../methods/assignment/slot.js';
 import type { Descriptors } from '../methods/descriptors.js';
-import { assignTo } from '../methods/mixture/assign.js';
+import { assignerFor, assignTo } from '../methods/mixture/assign.js';
 import type { Mixture } from '../methods/mixture/mixture.js';
 import type { Assigned } from '../methods/mixture/statistics.js';
-import { type Choice, choose } from '../methods/slot.js';
+import type { Choice } from '../methods/slot.js';
 import { freshArrays } from '../methods/workspace.js';
 import type { Checkpoint } from './checkpoint.js';
 import { isShotEnd, type ShotEnd } from './shot.js';
@@ -27,7 +26,7 @@ export function assign(
   options: Partial<Choice> = {},
   checkpoint?: Checkpoint,
 ): OperatorFunction<Descriptors | ShotEnd, Assigned | ShotEnd> {
-  const assigner = choose(assignmentSlot, options);
+  const assigner = assignerFor(mixture, options);
   const assignFrame = assignTo(mixture, assigner, freshArrays);
   return stateful<Descriptors | ShotEnd, Assigned | ShotEnd, unknown>(
     {

@@ -21,6 +21,6 @@ export interface Embedding {
  * encoded.pipe(embedShots(model));
  */
 export function embedShots<In extends EncodedShot>(model: Model): OperatorFunction<In, In & Embedding> {
-  const embedder = choose(embeddingSlot, model.embed);
-  return map((shot) => ({ ...shot, vector: embedder.embed(shot.codes.map(({ values }) => values)) }));
+  const embed = choose(embeddingSlot, model.embed).load(model.embedding);
+  return map((shot) => ({ ...shot, vector: embed(shot.codes.map(({ values }) => values)) }));
 }

@@ -26,6 +26,22 @@ export function sampleFrames<Item extends Frame | ShotEnd>(
   options: SampleOptions = {},
   checkpoint?: Checkpoint,
 ): MonoTypeOperatorFunction<Item> {
+  return sampling(options, checkpoint, false);
+}
+
+/** Like `sampleFrames`, but the other frames pass too, with `skipped` set, for sound and motion. */
+export function markSamples<Item extends Frame | ShotEnd>(
+  options: SampleOptions = {},
+  checkpoint?: Checkpoint,
+): MonoTypeOperatorFunction<Item> {
+  return sampling(options, checkpoint, true);
+}
+
+function sampling<Item extends Frame | ShotEnd>(
+  options: SampleOptions,
+  checkpoint: Checkpoint | undefined,
+  passesAll: boolean,
+): MonoTypeOperatorFunction<Item> {
   const { every } = parseOptions(sampleOptions, options, 'sample');
   return stateful<Item, Item, { seen: number }>(
     {
@@ -35,6 +51,7 @@ export function sampleFrames<Item extends Frame | ShotEnd>(
         const kept = isShotEnd(item) || state.seen % every === 0;
         state.seen = isShotEnd(item) ? 0 : state.seen + 1;
         if (kept) emit(item);
+        else if (passesAll) emit({ ...item, skipped: true });
       },
     },
     checkpoint,

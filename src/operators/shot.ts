@@ -10,6 +10,8 @@ export interface Shot {
   readonly timestamp?: number;
   /** `length` is `maxFrames`, and `end` the end of the stream. */
   readonly endedBy: Transition | 'length' | 'end';
+  /** A small JPEG, where one was asked for. */
+  readonly thumbnail?: Uint8Array;
 }
 
 /** Follows a shot's last frame through the operators, which pass it on until one pools the shot. */

@@ -24,6 +24,8 @@ export interface Plan {
   readonly warnings: readonly string[];
   /** Whether each frame leaves megabytes of garbage besides itself. */
   readonly allocatesMuch?: boolean;
+  /** Whether frames must come with their sound. */
+  readonly sound?: boolean;
 }
 
 /** Keeps count of a run's results, for its closing summary. */
@@ -37,7 +39,7 @@ export interface Pipeline<Config = unknown, OwnPlan extends Plan = Plan, Item = 
   readonly name: string;
   readonly takes: 'frames' | 'strips';
   /** Of those that come with framesift. */
-  readonly defaultModel: 'scene15' | 'ships';
+  readonly defaultModel: 'scenes' | 'ships';
   /** Its config sections. */
   readonly options: z.ZodRawShape;
   readonly slots: readonly Slot<unknown>[];

@@ -2,6 +2,8 @@
 
 interface CellTypes {
   string: string;
+  /** Binary, or null. */
+  bytes: Uint8Array | undefined;
   boolean: boolean;
   int32: number;
   int64: number;

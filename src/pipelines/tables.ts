@@ -7,6 +7,7 @@ export const shotsTable = declareTable('shots', 1, {
   end_time: 'float64',
   vector: 'vector',
   ended_by: 'string',
+  thumbnail: 'bytes',
 });
 
 export const codesTable = declareTable('codes', 1, {
@@ -16,7 +17,14 @@ export const codesTable = declareTable('codes', 1, {
   values: 'floats',
 });
 
-export const conceptsTable = declareTable('concepts', 1, { start_frame: 'int64', concept: 'string', score: 'float32' });
+export const conceptsTable = declareTable('concepts', 1, {
+  start_frame: 'int64',
+  concept: 'string',
+  score: 'float32',
+  margin: 'float32',
+});
+
+export const clustersTable = declareTable('clusters', 1, { start_frame: 'int64', cluster: 'int32' });
 
 export const masksTable = declareTable('masks', 1, {
   frame: 'int64',
@@ -94,6 +102,7 @@ export const TABLES: ReadonlyMap<string, Table> = new Map(
     shotsTable,
     codesTable,
     conceptsTable,
+    clustersTable,
     masksTable,
     regionsTable,
     mergesTable,

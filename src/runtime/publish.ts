@@ -5,7 +5,7 @@ import { MAX_VALUE_BYTES } from '../io/kafka/headers.js';
 import type { Producer } from '../io/kafka/producer.js';
 import { cutSegments } from '../io/media/cut-segments.js';
 import type { Input, Source } from '../io/media/inputs.js';
-import { hasImageName } from '../io/media/names.js';
+import { hasImageName, isUrl } from '../io/media/names.js';
 import { type ReadOptions, readStored, type StoredFrame } from '../io/media/stored-frames.js';
 import { readStoredStrips } from '../io/raster/stored-strips.js';
 import type { Monitor } from './monitor.js';
@@ -16,6 +16,8 @@ export interface Publishing {
   readonly format: 'jpeg' | 'raw' | 'copy';
   /** Reads the inputs as radar scenes. */
   readonly sar?: boolean;
+  /** Sends the sound of files too. */
+  readonly sound?: boolean;
   readonly monitor: Monitor;
 }
 
@@ -48,6 +50,8 @@ async function* framesOf(
   const { monitor } = publishing;
   const options = {
     signal: monitor.signal,
+    // A URL would have to be opened twice.
+    sound: publishing.sound && source.kind === 'media' && !isUrl(source.path),
     onProgress,
     onWarning: monitor.warning,
     onBadFrame: monitor.problem,

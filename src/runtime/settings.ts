@@ -6,6 +6,8 @@ import type { Plan } from '../pipelines/pipeline.js';
 /** As JSON. Models and masks stand as their fingerprints. */
 export function settingsOf({ warnings: _warnings, allocatesMuch: _allocates, ...plan }: Plan): unknown {
   const brief = (key: string, value: unknown): unknown => {
+    // The fingerprint stands for these, whose text changes when a release adds a key.
+    if (key === 'settings') return undefined;
     if (key === 'model' && isLayer(value)) return value.fingerprint;
     return key === 'mask' ? fingerprintOf(value) : (value ?? null);
   };

@@ -51,6 +51,7 @@ async function read({ id, source, from }: StreamOrder & { type: 'read' }): Promi
     .subscribe({ next: (output) => (last ? last.push(output) : tell({ type: 'output', id, output })), error: fail });
   const frames = MEDIA[takes].read(source, {
     codec: 'raw',
+    sound: 'sound' in setup.job.plan && setup.job.plan.sound,
     threads: Atomics.load(setup.threads, 0),
     signal: stopping.signal,
     onProgress: (fraction) => Object.assign(progress, { fraction }),

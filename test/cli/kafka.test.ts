@@ -171,6 +171,46 @@ describe.skipIf(missing)('on Kafka', () => {
     );
   });
 
+  it("sound gives the file's codes, with frames and in segments", async () => {
+    const video = at('sound.mp4');
+    ffmpeg(
+      '-f',
+      'lavfi',
+      '-i',
+      'testsrc=s=96x64:d=3',
+      '-f',
+      'lavfi',
+      '-i',
+      'aevalsrc=0.3*sin(3000*t*t)+0.05*random(1):d=3',
+      '-g',
+      '25',
+      '-pix_fmt',
+      'yuv420p',
+      video,
+    );
+    await succeed(
+      'run',
+      'index',
+      video,
+      '--out',
+      at('sound-file'),
+      ...set('features.method=mfcc', 'codebook.size=2', 'encode.method=histogram'),
+    );
+    const model = at(
+      'sound-file',
+      readdirSync(at('sound-file')).find((name) => name.endsWith('.fsm')),
+    );
+    for (const format of ['jpeg', 'copy'])
+      await succeed('publish', video, ...on, '--topic', 'sound', '--format', format);
+    await succeed(...runWords('sound', ...IDLE, '--model', model));
+    const [{ values }] = readRows(at('sound-file'), 'codes');
+    expect((await rowsIn('sound.codes')).map((row) => row.values)).toEqual([
+      values,
+      values.map((value) => expect.closeTo(value, 1)),
+    ]);
+    expect(Math.min(...values)).toBeGreaterThan(0.1);
+  });
+
   it('bare JPEGs work, and a bad message costs only itself', async () => {
     const messages = await Promise.all(
       shotsOf(7, 7).map(async (frame) => ({ value: await encodeImage(frame, 'jpeg') })),

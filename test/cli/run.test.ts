@@ -21,6 +21,21 @@ async function run(words, options) {
 
 beforeAll(async () => {
   makeSampleVideo(video, 12, '192x144');
+  ffmpeg(
+    '-i',
+    video,
+    '-f',
+    'lavfi',
+    '-i',
+    'aevalsrc=random(1)*sin(9*t)',
+    '-t',
+    '1.44',
+    '-c:v',
+    'copy',
+    '-c:a',
+    'pcm_s16le',
+    at('sound.mkv'),
+  );
   write(image, await encodeImage(shotsOf(1)[0]));
 });
 
@@ -55,14 +70,21 @@ it('gives the same rows whatever the threads, buffers and file sizes', async () 
   expect(readdirSync(`${many.out}/shots`)).toHaveLength(7);
 });
 
+/** Keeps short the training that some methods bring with them. */
+const smallFor = ([{ slot, method, default: usual }]) =>
+  usual || !['features', 'codebook'].includes(slot)
+    ? []
+    : ['train.descriptors=2000', 'project.dims=10', method === 'm-art' ? 'codebook.points=200' : 'codebook.size=8'];
+
 it.each([
-  ['index', 'codes', ['exact', 'ntn', 'ntn-spatial', 'ntn-logmax', 'fisher', 'supervector']],
+  ['index', 'shots', ['exact', 'ntn', 'ntn-spatial', 'ntn-logmax', 'fisher', 'supervector', 'mfcc', 'm-art', 'tree']],
   ['segment', 'masks', ['cumani', 'graph-reduction', 'global-contours', 'spectral', 'tree']],
 ])(
   'runs every method of %s by the words that `methods` gives, and each gives its own %s',
   async (pipeline, table, names) => {
     const methods = JSON.parse((await succeed('methods', '--json')).stdout).filter(
-      (method) => method.pipeline === pipeline,
+      // Scorers need labels, and have tests of their own.
+      (method) => method.pipeline === pipeline && method.slot !== 'score',
     );
     expect(methods.map(({ method }) => method)).toEqual(expect.arrayContaining(names));
     const choices = [
@@ -72,11 +94,19 @@ it.each([
     const results = new Set();
     for (const chosen of choices) {
       const out = at(`out-${runs++}`);
-      await succeed('run', pipeline, image, '--out', out, ...set(...chosen.flatMap((method) => method.set)));
+      await succeed(
+        'run',
+        pipeline,
+        pipeline === 'index' ? at('sound.mkv') : image,
+        '--out',
+        out,
+        ...set(...chosen.flatMap((method) => method.set), ...(pipeline === 'index' ? smallFor(chosen) : [])),
+      );
       results.add(JSON.stringify(readRows(out, table)));
     }
     expect(results.size).toBe(choices.length);
   },
+  300_000,
 );
 
 it('gives nearly the same vector on every variant of the kernels', async () => {

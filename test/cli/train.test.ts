@@ -1,7 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, it } from 'vitest';
+import { labelledInputs, readLabels } from '../../src/io/labelled.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
-import { framesift, set, succeed } from '../support/command.js';
+import { framesift, set, start, succeed, until } from '../support/command.js';
 import { encodeImage, ffmpeg, readRows, temporaryFolder, write } from '../support/files.js';
 import { normal, picture } from '../support/synthetic.js';
 
@@ -115,4 +116,97 @@ it.each([
 it('eval refuses a label that the model lacks', async () => {
   const { status, stderr } = await framesift('eval', write(at('typo.csv'), 'path,label\na.png,kitchn'));
   expect([status, stderr]).toEqual([2, expect.stringContaining('did you mean "Kitchen"?')]);
+});
+
+it('learns from a folder of folders, and reports precision and confusion', async () => {
+  await train('train', 'folder.fsm', ...set('score.method=rbf', 'encode.pyramid=1x1+2x1', 'project.positions=true'));
+  const { stdout } = await succeed('eval', at('val'), '--model', at('folder.fsm'));
+  expect(stdout).toMatch(/2 {2}dots +1\.000 {2}1\.000 +6 +\. +6 +\.\n.*Mean average precision 1\.000/s);
+});
+
+it('cross-validates with each group on one side', async () => {
+  const accuracyBy = async (groupOf, ...words) => {
+    const rows = readFileSync(at('train.csv'), 'utf8').trim().split('\n').slice(1);
+    write(at('grouped.csv'), ['path,label,group', ...rows.map((row, i) => `${row},${groupOf(i)}`)].join('\n'));
+    return JSON.parse((await succeed('eval', at('grouped.csv'), '--folds', '3', '--json', ...SMALL, ...words)).stdout)
+      .accuracy;
+  };
+  expect(await accuracyBy((i) => i % 6)).toBeGreaterThan(0.8);
+  // A concept that is one group is never seen by the model that judges it.
+  expect(await accuracyBy((i) => Math.floor(i / 6))).toBe(0);
+});
+
+it('gives each part of a file the labels of all the ranges that cover it', async () => {
+  write(at('overlap.csv'), 'path,labels,start,end\na.mp4,outdoors,,\na.mp4,car; road,2,6\na.mp4,dog,5,6.1');
+  const parts = labelledInputs(await readLabels(at('overlap.csv'), () => undefined));
+  expect(parts.map(({ source, labels }) => [source.start, source.end, labels.join()])).toEqual([
+    [undefined, 2, 'outdoors'],
+    [2, 5, 'outdoors,car,road'],
+    [5, 6, 'outdoors,car,road,dog'],
+    [6.1, undefined, 'outdoors'],
+  ]);
+});
+
+it('learns from sound alone what looks the same, and still scores a silent clip', async () => {
+  const tones = { low: 'sin(900*t+9*sin(40*t))', high: 'sin(14000*t+30*sin(90*t))' };
+  for (const [label, tone] of Object.entries(tones)) {
+    for (const take of [1, 2, 3]) {
+      const path = write(at(take < 3 ? 'sounds' : 'heard', label, `${take}.mkv`), '');
+      ffmpeg(
+        '-loop',
+        '1',
+        '-i',
+        at('train/dots/0.png'),
+        '-f',
+        'lavfi',
+        '-i',
+        `aevalsrc=0.1*${take}*${tone}+0.01*random(${take})`,
+        '-t',
+        '1',
+        '-c:v',
+        'ffv1',
+        '-c:a',
+        'pcm_s16le',
+        path,
+      );
+    }
+  }
+  const config = write(
+    at('sound.yaml'),
+    'sample: {every: 10}\nchannels:\n  look:\n  sound: {features: {method: mfcc}, codebook: {size: 1}}\n',
+  );
+  expect(await train('sounds', 'sound.fsm', '--config', config)).toMatchObject({ status: 0, stderr: '' });
+  await succeed(
+    'run',
+    config,
+    at('heard'),
+    at('train/dots/0.png'),
+    '--model',
+    at('sound.fsm'),
+    '--out',
+    at('heard-out'),
+  );
+  const low = readRows(at('heard-out'), 'concepts')
+    .filter(({ concept }) => concept === 'low')
+    .map(({ score }) => score);
+  expect([low[0] < 0.4, low[1] > 0.6, Math.abs(low[2] - 0.5) < 0.15]).toEqual([true, true, true]);
+
+  expect((await train('train', 'mute.fsm', '--config', config)).stderr).toContain('channel "sound" is left out');
+  await succeed('run', config, at('train/dots/0.png'), '--model', at('mute.fsm'), '--out', at('mute-out'));
+});
+
+it('warns of a concept with one example before it reads anything, and when interrupted leaves the old model', async () => {
+  write(at('lone.csv'), `${readFileSync(at('train.csv'))}val/dots/0.png,rare\n`);
+  write(at('kept', 'old.fsm'), 'old');
+  const { child, output, done } = start([
+    'train',
+    at('lone.csv'),
+    '--model',
+    at('kept', 'old.fsm'),
+    ...set('codebook.iterations=10000'),
+  ]);
+  await until(() => output.stderr.includes('"rare" has only one example'));
+  child.kill('SIGINT');
+  await done;
+  expect([readdirSync(at('kept')), readFileSync(at('kept', 'old.fsm'), 'utf8')]).toEqual([['old.fsm'], 'old']);
 });

@@ -47,6 +47,19 @@ describe('a model file', () => {
     ).toBeLessThan(0.1);
   });
 
+  it('with fusion, sound, an embedding and a taught concept still gives the rows that were stored with it', async () => {
+    const frames = shotsOf(6, 7).map((frame) => ({
+      ...frame,
+      sound: Int16Array.from({ length: 640 }, (_, t) => 9000 * Math.sin(t * t * frame.index)),
+    }));
+    const shots = await through(frames, indexVideo(await loadModel(sample('fused-v1.fsm'))));
+    const figures = shots.flatMap(({ vector, concepts }) => [
+      ...vector,
+      ...concepts.flatMap(({ score, margin }) => [score, margin]),
+    ]);
+    expect(largestGap(figures, JSON.parse(readFileSync(sample('fused-v1.json'), 'utf8')))).toBeLessThan(0.02);
+  });
+
   it('of version 1 still gives the vectors, codes and scores that were stored with it', async () => {
     const shots = await through(
       shotsOf(6, 7),

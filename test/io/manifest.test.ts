@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { UsageError } from '../../src/errors.js';
-import { parseManifest, readLabelledManifest } from '../../src/io/manifest.js';
+import { readLabels } from '../../src/io/labelled.js';
+import { parseManifest } from '../../src/io/manifest.js';
 import { temporaryFolder, write } from '../support/files.js';
 
 const at = temporaryFolder();
@@ -21,7 +22,7 @@ it.each([
   ],
   ['backslashes and clock times', CLEAN.replace('/', '\\').replace('3725', '1:02:05')],
 ])('reads %s', async (_, content) => {
-  expect(await readLabelledManifest(write(at('list.csv'), content))).toMatchObject([
+  expect(await readLabels(write(at('list.csv'), content), () => undefined)).toMatchObject([
     { path: at('clips/a b.mp4'), label: 'café’s', start: 1.5, end: 3725 },
     { path: at('b.jpg'), label: 'dog', start: undefined, end: undefined },
   ]);
@@ -35,7 +36,7 @@ it.each([
   ['path,label,start\na,b,soon', 'line 2: start "soon" is not a time'],
   ['path,label,start,end\na,b,5,2', 'line 2: the end is not after the start'],
 ])('refuses %j', async (content, message) => {
-  await expect(readLabelledManifest(write(at('bad.csv'), content))).rejects.toThrow(message);
+  await expect(readLabels(write(at('bad.csv'), content), () => undefined)).rejects.toThrow(message);
 });
 
 it('gives rows or a usage error for any text', () => {

@@ -20,6 +20,7 @@ const search = {
   spaceRadius: 1,
   delta: 1,
   keepStale: true,
+  euclidean: false,
 };
 const taps = () => structuredClone(tapsFor(8, 4, 0, 4));
 
@@ -68,6 +69,19 @@ const VALID = {
     posteriors(),
   ],
   assignPath: () => [zeros(6, 3), gaussians(), { ...search }, posteriors()],
+  assignTree: () => [
+    zeros(6, 3),
+    gaussians(),
+    { leaves: 3, starts: Int32Array.of(0, 2, 4), children: Int32Array.of(0, 1, 2, 3), threshold: 0.001, cutoff: 9 },
+    posteriors(),
+  ],
+  compareRows: () => [zeros(6, 3), floats(3), true, floats(6)],
+  compareBits: () => [
+    { words: new Int32Array(6), rows: 3, width: 2 },
+    { words: new Int32Array(4), rows: 2, width: 2 },
+    new Int32Array(3),
+  ],
+  columnProducts: () => [new Float64Array(6), 3, new Float64Array(9)],
   accumulate: () => [zeros(6, 3), posteriors(), zeros(5, 3), emptySums(zeros(5, 3))],
 };
 
@@ -110,7 +124,9 @@ describe.each(usableVariants().variants.slice(1))('the %s addon', (variant) => {
     ['multiply', (words) => Object.assign(words[0], { rows: Number.NaN }), /rows is out of range/],
     ['assignNeighbours', (words) => words[3].candidates.fill(5), /does not exist/],
     ['assignNeighbours', (words) => words[3].counts.fill(17), /more candidates/],
-    ['assignPath', (words) => Object.assign(words[2], { gridWidth: 4 }), /do not fill/],
+    ['assignTree', (words) => words[2].children.fill(4, 3), /not a tree/],
+    ['assignTree', (words) => words[2].children.fill(0), /not a tree/],
+    ['assignTree', (words) => words[2].starts.fill(9, 1, 2), /out of order/],
     ['accumulate', (words) => words[1].counts.fill(5), /above the width/],
     ['accumulate', (words) => words[1].counts.fill(1) && words[1].components.fill(5), /does not exist/],
   ])('%s refuses an index out of range (%#)', (name, spoil, message) => {
@@ -119,11 +135,14 @@ describe.each(usableVariants().variants.slice(1))('the %s addon', (variant) => {
     expect(() => kernels[name](...words)).toThrow(message);
   });
 
-  it.each(['assignExact', 'assignNeighbours', 'assignPath'])('%s gives a NaN point no posterior', (name) => {
-    const words = VALID[name]();
-    if (name === 'assignPath') words[2].keepStale = false;
-    words[0].values[7] = Number.NaN;
-    kernels[name](...words);
-    expect([...words.at(-1).counts].map((count) => count > 0)).toEqual([true, true, false, true, true, true]);
-  });
+  it.each(['assignExact', 'assignNeighbours', 'assignPath', 'assignTree'])(
+    '%s gives a NaN point no posterior',
+    (name) => {
+      const words = VALID[name]();
+      if (name === 'assignPath') words[2].keepStale = false;
+      words[0].values[7] = Number.NaN;
+      kernels[name](...words);
+      expect([...words.at(-1).counts].map((count) => count > 0)).toEqual([true, true, false, true, true, true]);
+    },
+  );
 });

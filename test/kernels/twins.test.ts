@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { loadVariant, usableVariants } from '../../src/kernels/load.js';
 import { plainKernels } from '../../src/kernels/plain/index.js';
 import { CANDIDATES, siftCount } from '../../src/kernels/types.js';
+import { growTree } from '../../src/methods/assignment/tree.js';
 import { asMatrix } from '../../src/methods/descriptors.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
 import { graphOfCells } from '../../src/methods/merging/region-graph.js';
@@ -141,11 +142,11 @@ const CASES = {
     },
   },
   assignExact: {
-    shape: { ...mixtureCase, down: size(120) },
+    shape: { ...mixtureCase, down: size(120), q: fc.constantFrom(1, 1, 1.0001, 1.05) },
     tolerance: 5e-4,
     run(kernels, shape, random, make) {
       const [points, gaussians, out] = mixtureInputs(shape, random, make);
-      const likelihood = kernels.assignExact(points, gaussians, 10, out);
+      const likelihood = kernels.assignExact(points, { ...gaussians, q: shape.q }, 10, out);
       return [...densely(out, shape.gaussians), likelihood / points.values.length];
     },
   },
@@ -161,24 +162,74 @@ const CASES = {
       };
       return [0, 1, 0].flatMap((parity) => {
         points.values.set(points.values.map((value) => value + 0.25 * normal(random)));
-        const search = { gridWidth: shape.across, parity, cutoff: 10, margin: 12, timeRadius, spaceRadius };
+        const search = {
+          gridWidth: shape.across + (shape.down % 2),
+          parity,
+          cutoff: 10,
+          margin: 12,
+          timeRadius,
+          spaceRadius,
+        };
         const evaluated = kernels.assignNeighbours(points, gaussians, search, cache, out);
         return [...densely(out, shape.gaussians), ...cache.anchors, evaluated];
       });
     },
   },
   assignPath: {
-    shape: { ...mixtureCase, delta: fc.constantFrom(0, 0.09, 1), keepStale: fc.boolean() },
+    shape: { ...mixtureCase, delta: fc.constantFrom(0, 0.09, 1), keepStale: fc.boolean(), euclidean: fc.boolean() },
     tolerance: 5e-4,
-    run(kernels, { delta, keepStale, ...shape }, random, make) {
+    run(kernels, { delta, keepStale, euclidean, ...shape }, random, make) {
       const [points, gaussians, out] = mixtureInputs(shape, random, make);
       const evaluated = kernels.assignPath(
         points,
         gaussians,
-        { gridWidth: shape.across, cutoff: 10, delta, keepStale },
+        { gridWidth: shape.across + (shape.down % 2), cutoff: 10, delta, keepStale, euclidean },
         out,
       );
       return [...densely(out, shape.gaussians), evaluated];
+    },
+  },
+  assignTree: {
+    shape: { ...mixtureCase, threshold: fc.constantFrom(0, 0.001, 1) },
+    tolerance: 5e-4,
+    run(kernels, { threshold, ...shape }, random, make) {
+      const [points, gaussians, out] = mixtureInputs(shape, random, make);
+      const { nodes, ...tree } = growTree(gaussians, [3, 2]);
+      const evaluated = kernels.assignTree(points, nodes, { ...tree, threshold, cutoff: 10 }, out);
+      return [...densely(out, shape.gaussians), evaluated];
+    },
+  },
+  compareRows: {
+    shape: { rows: size(200), columns: fc.oneof(size(150), size(3000, 2900)), chiSquared: fc.boolean() },
+    tolerance: 2e-3,
+    run(kernels, { rows, columns, chiSquared }, random, make) {
+      const out = make(Float32Array, rows);
+      const draw = () => (random() < 0.3 ? 0 : random() - 0.4);
+      kernels.compareRows(matrix(rows, columns, draw), matrix(1, columns, draw).values, chiSquared, out);
+      return out;
+    },
+  },
+  compareBits: {
+    shape: { rows: size(50), pairs: size(20), planes: size(4) },
+    tolerance: 0.5,
+    run(kernels, { rows, pairs, planes }, random, make) {
+      const bits = (count) => ({
+        rows: count,
+        width: 2 * pairs,
+        words: Int32Array.from({ length: count * 2 * pairs }, () => 2 ** 32 * random()),
+      });
+      const out = make(Int32Array, rows);
+      kernels.compareBits(bits(rows), bits(planes), out);
+      return out;
+    },
+  },
+  columnProducts: {
+    shape: { rows: size(20), columns: size(150) },
+    tolerance: 1e-12,
+    run(kernels, { rows, columns }, random, make) {
+      const out = make(Float64Array, columns * columns);
+      kernels.columnProducts(Float64Array.from({ length: rows * columns }, random), columns, out);
+      return out;
     },
   },
   blur: {

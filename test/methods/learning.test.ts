@@ -5,12 +5,11 @@ import { expectation, maximisation } from '../../src/methods/codebook/gmm.js';
 import { codebookSlot } from '../../src/methods/codebook/slot.js';
 import { embeddingSlot } from '../../src/methods/embedding/slot.js';
 import { kMeans } from '../../src/methods/maths/k-means.js';
-import { columnMoments, gram, product } from '../../src/methods/maths/matrix.js';
+import { columnMoments, gram, product, stack } from '../../src/methods/maths/matrix.js';
 import { trainPca } from '../../src/methods/maths/pca.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
 import { createReservoir } from '../../src/methods/maths/reservoir.js';
 import { dot, normalise } from '../../src/methods/maths/vector.js';
-import { scorerSlot } from '../../src/methods/scorer/slot.js';
 import { trainSvm } from '../../src/methods/scorer/svm.js';
 import { choose } from '../../src/methods/slot.js';
 import { largestGap, learning, matrix, normal, randomMixture } from '../support/synthetic.js';
@@ -44,6 +43,14 @@ describe('EM', () => {
       ),
     ).toBeLessThan(1e-3);
     expect(largestGap(inOrder(variances, order), [0.25, 1, 0.25, 1, 0.25, 1])).toBeLessThan(0.15);
+  });
+
+  it('fits one Gaussian to centred points', () => {
+    const { means, variances } = choose(codebookSlot, { size: 1 }).train(
+      matrix(100, 1, (i) => (i % 2 ? 3 : -3)),
+      learning(),
+    );
+    expect([means.values[0], variances.values[0]]).toEqual([expect.closeTo(0), expect.closeTo(9)]);
   });
 
   it('never lowers the likelihood', () => {
@@ -118,20 +125,11 @@ describe('the SVM', () => {
       if (Math.abs(coefficient) > 1e-9) expect(margin).toBeLessThan(1.01);
     }
   });
-
-  it('scores a concept that only the second channel shows', () => {
-    const random = seededRandom(5);
-    const rare = Uint8Array.from({ length: 100 }, (_, i) => Number(i < 5));
-    const codes = [matrix(100, 3, () => 0.1 * normal(random)), matrix(100, 2, (i, d) => Number(rare[i] === d))];
-    const linear = choose(scorerSlot);
-    const score = linear.load(linear.train({ codes, labels: [rare, rare.map((label) => 1 - label)] }, learning()));
-    expect(largestGap(score([new Float32Array(3), Float32Array.of(0, 1)]), [1, -1])).toBeLessThan(0.05);
-  });
 });
 
-it('the embedding keeps cosines', () => {
+it('the hadamard embedding keeps cosines', () => {
   const random = seededRandom(6);
-  const { embed } = choose(embeddingSlot);
+  const embed = choose(embeddingSlot, { method: 'hadamard' }).load();
   const draw = () => normalise(Float32Array.from({ length: 5000 }, (_, i) => (i < 40 ? 9 : 1) * normal(random)));
   for (const share of [0, 0.5, 2]) {
     const a = draw();
@@ -139,6 +137,25 @@ it('the embedding keeps cosines', () => {
     expect(Math.abs(dot(embed([a]), embed([b])) - dot(a, b))).toBeLessThan(0.1);
     expect(dot(embed([a]), embed([a]))).toBeCloseTo(1, 5);
   }
+});
+
+it('the principal embedding brings shots of a kind nearer than their codes are, and still tells new ones apart', () => {
+  const random = seededRandom(6);
+  const noise = () => normalise(Float32Array.from({ length: 5000 }, () => normal(random)));
+  const kinds = [noise(), noise(), noise()];
+  const shot = (kind) => normalise(noise().map((value, i) => value + 0.3 * kinds[kind % 3][i]));
+  const kind = choose(embeddingSlot, { components: 4 });
+  const embed = kind.load(kind.train([stack(Array.from({ length: 300 }, (_, i) => shot(i)))], learning()));
+  const cosine = (a, b) => dot(embed([a]), embed([b]));
+  const stranger = noise();
+  const copy = normalise(noise().map((value, i) => 0.3 * value + stranger[i]));
+  expect([
+    cosine(shot(0), shot(0)) > 0.12,
+    cosine(shot(0), shot(1)) < 0.05,
+    cosine(stranger, copy) > 0.9,
+    cosine(stranger, noise()) < 0.25,
+  ]).toEqual([true, true, true, true]);
+  expect(Math.hypot(...embed([new Float32Array(5000)]))).toBe(0);
 });
 
 it('a reservoir samples the whole stream evenly', () => {

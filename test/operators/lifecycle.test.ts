@@ -40,7 +40,7 @@ const ships = await api.loadShipModel();
 const OPERATORS = {
   markShots: [frames, (checkpoint) => api.markShots({ maxFrames: 8 }, checkpoint)],
   sampleFrames: [marked, (checkpoint) => api.sampleFrames({ every: 3 }, checkpoint)],
-  describe: [marked, () => api.describe()],
+  describe: [marked, (checkpoint) => api.describe({ method: 'motion', noiseFloor: 0 }, {}, checkpoint)],
   project: [described, () => api.project(api.pcaOf(channel))],
   assign: [projected, (checkpoint) => api.assign(mixture, { refresh: 5 }, checkpoint)],
   accumulate: [assigned, (checkpoint) => api.accumulate(checkpoint)],
@@ -66,7 +66,7 @@ const OPERATORS = {
   groupAlarms: [tested, (checkpoint) => api.groupAlarms({}, checkpoint)],
   rankTargets: [grouped, (checkpoint) => api.rankTargets(ships, {}, checkpoint)],
   prescreenRadar: [strips, (checkpoint) => api.prescreenRadar({ ...BLOCKS, model: ships }, checkpoint)],
-  indexVideo: [frames, (checkpoint) => api.indexVideo(model, { sample: { every: 2 } }, checkpoint)],
+  indexVideo: [frames, (checkpoint) => api.indexVideo(model, { sample: { every: 2 }, thumbnails: true }, checkpoint)],
 };
 
 const text = (outputs) =>

@@ -3,14 +3,14 @@ import { from, lastValueFrom, toArray } from 'rxjs';
 import { encoderSlot } from '../../src/methods/encoder/slot.js';
 import { featureSlot } from '../../src/methods/features/slot.js';
 import { asRow } from '../../src/methods/maths/matrix.js';
-import { seededRandom } from '../../src/methods/maths/random.js';
+import { normal, seededRandom } from '../../src/methods/maths/random.js';
 import { concatenate } from '../../src/methods/maths/vector.js';
 import { choose } from '../../src/methods/slot.js';
 import { freshArrays } from '../../src/methods/workspace.js';
 import { channelSettings } from '../../src/pipelines/index/config.js';
 
 export const learning = (seed = 1) => ({ random: seededRandom(seed), progress: () => undefined });
-export const normal = (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+export { normal };
 export const matrix = (rows, columns, value) => ({
   rows,
   columns,

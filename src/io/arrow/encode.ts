@@ -2,6 +2,7 @@
 // dictionaries, which some readers refuse.
 import {
   Table as ArrowTable,
+  Binary,
   Bool,
   type Data,
   Field,
@@ -25,6 +26,7 @@ import type { Cell, ColumnType, Row, Table } from '../../pipelines/table.js';
 export type Metadata = Readonly<Record<string, string>>;
 
 const ITEM = new Field('item', new Float32(), true);
+const NULLABLE: readonly ColumnType[] = ['timestamp', 'optionalFloat64', 'bytes'];
 
 function offsetsOf(items: readonly { length: number }[]): Int32Array {
   const offsets = new Int32Array(items.length + 1);
@@ -76,6 +78,15 @@ function columnOf(type: ColumnType, cells: readonly Cell[]): Data {
       const texts = cells.map((cell) => Buffer.from(cell as string));
       return makeData({ type: new Utf8(), length, valueOffsets: offsetsOf(texts), data: Buffer.concat(texts) });
     }
+    case 'bytes': {
+      const blobs = cells.map((cell) => (cell as Uint8Array | undefined) ?? new Uint8Array(0));
+      return makeData({
+        type: new Binary(),
+        ...nullsOf(cells),
+        valueOffsets: offsetsOf(blobs),
+        data: Buffer.concat(blobs),
+      });
+    }
     case 'boolean':
       return makeData({ type: new Bool(), length, data: bitsOf(cells as readonly boolean[]) });
     case 'int32s':
@@ -117,9 +128,7 @@ export function encodeRows(
       rows.map((row) => row[name]),
     ),
   );
-  const fields = columns.map(
-    ([name, type], i) => new Field(name, children[i].type, type === 'timestamp' || type === 'optionalFloat64'),
-  );
+  const fields = columns.map(([name, type], i) => new Field(name, children[i].type, NULLABLE.includes(type)));
   const entries = Object.entries({ table: table.name, format_version: String(table.version), ...metadata });
   const schema = new Schema(fields, new Map(entries.map(([key, value]) => [`framesift.${key}`, value])));
   const data = makeData({ type: new Struct(fields), length: rows.length, children });

@@ -9,19 +9,20 @@ const VERSION = 1;
 
 export interface FrameMessage {
   /** Absent when the message only ends its stream. */
-  readonly picture?: Pick<StoredFrame, 'bytes' | 'raw' | 'strip' | 'row'>;
+  readonly picture?: Pick<StoredFrame, 'bytes' | 'raw' | 'strip' | 'row' | 'sound'>;
   readonly index?: number;
   readonly time?: number;
   readonly end: boolean;
 }
 
-export function frameHeaders({ index, time, raw, strip }: StoredFrame, end: boolean): Headers {
+export function frameHeaders({ index, time, raw, strip, sound }: StoredFrame, end: boolean): Headers {
   return {
     framesift: String(VERSION),
     frame: String(index),
     time: String(time),
     ...(raw && { type: raw.format, width: String(raw.width), height: String(raw.height) }),
     ...(strip && stripHeaders(strip)),
+    ...(sound && { sound: Buffer.from(sound.buffer, sound.byteOffset, sound.byteLength).toString('base64') }),
     ...(end && { end: '1' }),
   };
 }
@@ -35,6 +36,12 @@ function rawLayout(headers: Headers, bytes: Uint8Array): StoredFrame['raw'] {
   const raw = { width, height, format: headers.type.trim().slice(0, 40) as PixelFormat };
   checkPicture({ ...raw, pixels: bytes });
   return raw;
+}
+
+/** A value that is not base64 is some other sender's header of the same name. */
+function soundIn({ sound }: Headers): Pick<StoredFrame, 'sound'> {
+  const bytes = sound && /^[A-Za-z0-9+/]+=*$/.test(sound) && new Uint8Array(Buffer.from(sound, 'base64'));
+  return bytes ? { sound: new Int16Array(bytes.buffer, 0, bytes.length >> 1) } : {};
 }
 
 /** Throws an InputError that says which header is wrong. A tombstone ends its stream. */
@@ -53,6 +60,7 @@ export function parseFrameMessage(value: Uint8Array | null, headers: Headers): F
       bytes: value,
       ...(strip ? { strip } : { raw: rawLayout(headers, value) }),
       ...(row !== undefined && { row }),
+      ...soundIn(headers),
     },
     index: numberIn(headers, 'frame', 'whole'),
     time: numberIn(headers, 'time', 'decimal'),

@@ -7,14 +7,21 @@ import type { StoredFrame } from './stored-frames.js';
 import { inputArguments } from './video.js';
 
 const OUTPUT = [
-  ...['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1', '-c:v', 'copy', '-f', 'mp4'],
+  ...['-map_metadata', '-1', '-map_chapters', '-1', '-c:v', 'copy', '-f', 'mp4'],
   // Each fragment is at least a second, so that a video of key frames alone does not cost a decoder a frame.
   ...['-movflags', 'frag_keyframe+empty_moov+default_base_moof', '-min_frag_duration', '900000', 'pipe:1'],
 ];
+const SOUND = ['-map', '0:a:0?', '-c:a', 'aac', '-ac', '1', '-b:a', '64k'];
 
 /** Each segment is a whole fragmented MP4, with its first frame's number and time. */
-export async function* cutSegments(path: string, options: FfmpegOptions): AsyncGenerator<StoredFrame> {
-  const ffmpeg = startFfmpeg([...inputArguments(path), ...OUTPUT], options);
+export async function* cutSegments(
+  path: string,
+  options: FfmpegOptions & { readonly sound?: boolean },
+): AsyncGenerator<StoredFrame> {
+  const ffmpeg = startFfmpeg(
+    [...inputArguments(path), '-map', '0:V:0', ...(options.sound ? SOUND : []), ...OUTPUT],
+    options,
+  );
   const reader = byteReader(ffmpeg.output);
   const opening: Buffer[] = [];
   let fragment: Buffer | undefined;

@@ -16,6 +16,7 @@ export interface FragmentTiming {
 }
 
 export const HEADER_BYTES = 8;
+const FIRST_TRACK = Buffer.of(0, 0, 0, 1);
 
 export function boxesIn(given: Uint8Array): Box[] {
   const bytes = Buffer.from(given.buffer, given.byteOffset, given.length);
@@ -46,11 +47,13 @@ export function ticksASecond(initialisation: Uint8Array): number {
 
 const bitsIn = (flags: number): number => flags.toString(2).replaceAll('0', '').length;
 
-/** Undefined unless the bytes hold one run of one track, as `publish` sends. */
+/** Of the first track, which is the video in what `publish` sends. Undefined unless that has one run. */
 export function timingOf(fragment: Uint8Array): FragmentTiming | undefined {
-  const [[header], [start], [run, another]] = ['tfhd', 'tfdt', 'trun'].map((type) =>
-    contentsAt(fragment, ['moof', 'traf', type]),
+  const [video, other] = contentsAt(fragment, ['moof', 'traf']).filter((track) =>
+    contentsAt(track, ['tfhd'])[0]?.subarray(4, 8).equals(FIRST_TRACK),
   );
+  if (!video || other) return undefined;
+  const [[header], [start], [run, another]] = ['tfhd', 'tfdt', 'trun'].map((type) => contentsAt(video, [type]));
   if (!header || !start || !run || another) return undefined;
   try {
     const [defaults, flags, count] = [header.readUInt32BE(0), run.readUInt32BE(0), run.readUInt32BE(4)];

@@ -7,7 +7,16 @@ import { hasImageName, hasManifestName, hasSceneName, hasVideoName, isUrl, witho
 
 export type Source =
   /** A video, an image or a URL; from `start` to `end` seconds, where they are given. */
-  | { readonly kind: 'media'; readonly path: string; readonly start?: number; readonly end?: number }
+  | {
+      readonly kind: 'media';
+      readonly path: string;
+      readonly start?: number;
+      readonly end?: number;
+      /** Its frames' numbers don't matter, so it may be reached by a seek. */
+      readonly unnumbered?: boolean;
+      /** It is no fault if it has no frame. */
+      readonly optional?: boolean;
+    }
   /** Images that are the frames of one stream. */
   | { readonly kind: 'sequence'; readonly paths: readonly string[]; readonly fps: number }
   /** A folder or manifest that gave nothing to read. It fails in its turn, like any other input. */

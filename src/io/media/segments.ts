@@ -1,8 +1,7 @@
 // Short pieces of video in messages: MPEG-TS or fragmented MP4.
 import { InputError } from '../../errors.js';
 import { boxesIn, timingOf } from './fragments.js';
-import type { Packet } from './nut.js';
-import { decodeVideo, type VideoOptions } from './video.js';
+import { decodeWithSound, type SoundOptions } from './sound.js';
 
 const TS_PACKET = 188;
 const TS_SYNC = 0x47;
@@ -56,14 +55,14 @@ export async function* decodeSegment(
   bytes: Uint8Array,
   context: SegmentContext,
   follows: boolean,
-  options: VideoOptions,
-): AsyncGenerator<Packet> {
+  options: SoundOptions,
+): ReturnType<typeof decodeWithSound> {
   const format = segmentFormatOf(bytes) ?? 'mpegts';
   const input = format === 'mov' ? completed(bytes, context, follows) : { whole: bytes, skip: 0 };
   if (!input) return;
   let { skip } = input;
   let start: number | undefined;
-  for await (const packet of decodeVideo({ format, bytes: input.whole }, options)) {
+  for await (const packet of decodeWithSound({ format, bytes: input.whole }, options)) {
     if (skip-- > 0) continue;
     start ??= packet.time;
     yield { ...packet, time: packet.time - start };

@@ -7,13 +7,16 @@ import type { SampleType } from '../raster/raster.js';
 import { decodeImage, isImage, SIGNATURE_LENGTH } from './image.js';
 import type { Source } from './inputs.js';
 import { isUrl } from './names.js';
-import { decodeVideo, type VideoOptions } from './video.js';
+import { decodeWithSound, type SoundOptions } from './sound.js';
+
+/** A seek aims this many seconds early, since some containers land on the key frame after the target. */
+const SEEK_MARGIN = 15;
 
 export interface StripLayout extends Omit<Strip, 'samples' | 'time' | 'timestamp'> {
   readonly type: SampleType;
 }
 
-export interface StoredFrame extends Pick<Frame, 'index' | 'time' | 'timestamp'> {
+export interface StoredFrame extends Pick<Frame, 'index' | 'time' | 'timestamp' | 'sound'> {
   readonly bytes: Uint8Array;
   /** Set when the bytes are raw samples. Otherwise they are an encoded image. */
   readonly raw?: { readonly width: number; readonly height: number; readonly format: PixelFormat };
@@ -25,16 +28,16 @@ export interface StoredFrame extends Pick<Frame, 'index' | 'time' | 'timestamp'>
   readonly origin?: string;
 }
 
-export interface ReadOptions extends VideoOptions {
+export interface ReadOptions extends SoundOptions {
   /** How much of the source has been read, from 0 to 1, where that is known. */
   onProgress?(fraction: number): void;
   /** One frame of a sequence could not be read. The others still are. */
   onBadFrame?(origin: string, reason: string): void;
 }
 
-export async function decodeFrame({ bytes, raw, strip, index, time, timestamp }: StoredFrame): Promise<Frame> {
+export async function decodeFrame({ bytes, raw, strip, index, time, timestamp, sound }: StoredFrame): Promise<Frame> {
   if (strip) throw new InputError('it is a radar strip, which only the sar pipeline takes');
-  const place = { index, time, ...(timestamp !== undefined && { timestamp }) };
+  const place = { index, time, ...(timestamp !== undefined && { timestamp }), ...(sound && { sound }) };
   return { ...place, ...(raw ? { ...raw, pixels: bytes } : await decodeImage(bytes)) };
 }
 
@@ -72,18 +75,30 @@ async function* readMedia(source: Source & { kind: 'media' }, options: ReadOptio
   };
   let index = 0;
   let kept = 0;
-  // A part of a video is decoded from the video's start, since only that gives its frames' numbers.
-  for await (const { width, height, time, bytes } of decodeVideo(path, { ...options, onDuration })) {
+  // Only decoding from the video's start gives a part's frames their true numbers.
+  const seek = source.unnumbered ? Math.max(0, start - SEEK_MARGIN) : 0;
+  for await (const { width, height, time: since, ...content } of decodeWithSound(path, {
+    ...options,
+    seek,
+    onDuration,
+  })) {
+    const time = seek + since;
     if (time >= end) break;
     options.onProgress?.(Math.min(1, time / duration));
     if (time >= start) {
       kept++;
-      yield { index, time, bytes, raw: options.codec === 'raw' ? { width, height, format: 'yuv420p' } : undefined };
+      yield {
+        index,
+        time,
+        ...content,
+        raw: options.codec === 'raw' ? { width, height, format: 'yuv420p' } : undefined,
+      };
     }
     index++;
   }
   if (options.signal?.aborted) return;
-  if (kept === 0) throw new InputError(`it has no frame from ${start} s${end < Infinity ? ` to ${end} s` : ' on'}`);
+  if (kept === 0 && !source.optional)
+    throw new InputError(`it has no frame from ${start} s${end < Infinity ? ` to ${end} s` : ' on'}`);
   if (missing > 0 && end === Infinity) {
     throw new InputError(`it is cut off (${missing} bytes are missing); ${index} frames were read`);
   }
@@ -93,7 +108,7 @@ async function* readSequence(source: Source & { kind: 'sequence' }, options: Rea
   for (const [index, path] of source.paths.entries()) {
     if (options.signal?.aborted) return;
     options.onProgress?.(index / source.paths.length);
-    const still = readMedia({ kind: 'media', path }, { ...options, onProgress: undefined });
+    const still = readMedia({ kind: 'media', path }, { ...options, onProgress: undefined, sound: false });
     try {
       const { value, done } = await still.next();
       if (!done) yield { ...value, index, time: index / source.fps, origin: path };

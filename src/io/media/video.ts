@@ -29,20 +29,23 @@ export interface VideoOptions extends FfmpegOptions {
   readonly codec: keyof typeof CODECS;
   /** Decoder threads. */
   readonly threads?: number;
+  /** Starts at this many seconds, and counts time from there. */
+  readonly seek?: number;
   onDuration?(seconds: number): void;
 }
 
 /** A path, a URL, or bytes in a known format. */
 export type VideoInput = string | { readonly format: string; readonly bytes: Uint8Array };
 
-export function inputArguments(input: VideoInput): string[] {
+export function inputArguments(input: VideoInput, seek = 0): string[] {
+  if (seek > 0) return ['-ss', String(seek), ...inputArguments(input)];
   if (typeof input !== 'string') return ['-protocol_whitelist', 'pipe', '-f', input.format, '-i', 'pipe:0'];
   if (!isUrl(input)) return ['-protocol_whitelist', 'file', '-format_whitelist', FILE_FORMATS, '-i', `file:${input}`];
   const timeout = /^rtsp/i.test(input) ? [] : ['-rw_timeout', String(URL_TIMEOUT_MICROSECONDS)];
   return ['-protocol_whitelist', URL_PROTOCOLS, ...timeout, '-i', input];
 }
 
-function ffmpegArguments(input: VideoInput, { codec, threads = 1 }: VideoOptions): string[] {
+function ffmpegArguments(input: VideoInput, { codec, threads = 1, seek }: VideoOptions): string[] {
   return [
     ...[
       '-filter_threads',
@@ -51,7 +54,7 @@ function ffmpegArguments(input: VideoInput, { codec, threads = 1 }: VideoOptions
       String(threads),
       '-max_pixels',
       String(MAX_PIXELS),
-      ...inputArguments(input),
+      ...inputArguments(input, seek),
     ],
     // A capital V leaves out cover art.
     ...['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1'],
@@ -61,7 +64,7 @@ function ffmpegArguments(input: VideoInput, { codec, threads = 1 }: VideoOptions
   ];
 }
 
-async function isRepeatable(input: VideoInput): Promise<boolean> {
+export async function isRepeatable(input: VideoInput): Promise<boolean> {
   return typeof input !== 'string' || ((await stat(input).catch(() => undefined))?.isFile() ?? false);
 }
 

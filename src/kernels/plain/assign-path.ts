@@ -31,6 +31,7 @@ export function assignPath(points: Matrix, gaussians: Gaussians, search: PathSea
     (_, k) => search.delta * Math.sqrt(Math.max(...rowOf(gaussians.precisions, k))),
   );
   const band = BAND_ROWS * search.gridWidth;
+  const distanceOf = ({ component, score }: Scored): number => Math.sqrt(2 * (gaussians.logPeaks[component] - score));
   let evaluated = 0;
   for (let begin = 0; begin < points.rows; begin += band) {
     const bounds = new Float64Array(size).fill(Infinity);
@@ -40,15 +41,16 @@ export function assignPath(points: Matrix, gaussians: Gaussians, search: PathSea
     for (const { cell, stride } of path(points, search.gridWidth, begin, Math.min(begin + band, points.rows))) {
       const point = rowOf(points, cell);
       const list = [scoreOne(point, gaussians, top)];
+      const toBeat = search.euclidean ? -distanceOf(list[0]) : list[0].score;
       for (let k = 0; k < size; k++) {
         bounds[k] += growth[k] * stride; // Eq. 6.21
-        if (k !== top && bounds[k] > list[0].score) list.push(scoreOne(point, gaussians, k)); // Eq. 6.23
+        if (k !== top && bounds[k] > toBeat) list.push(scoreOne(point, gaussians, k)); // Eq. 6.23
       }
       for (const scored of list) {
         const k = scored.component;
         latest[k] = scored;
-        bounds[k] = scored.score;
-        growth[k] = slopes[k] * Math.sqrt(2 * (gaussians.logPeaks[k] - scored.score)); // Eq. 6.14
+        bounds[k] = search.euclidean ? -distanceOf(scored) : scored.score;
+        growth[k] = search.euclidean ? slopes[k] : slopes[k] * distanceOf(scored); // Eqs. 6.9 and 6.14
       }
       evaluated += list.length;
       top = bestOf(list, search.cutoff, 1)[0]?.component ?? top;

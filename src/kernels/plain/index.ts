@@ -3,12 +3,14 @@ import { accumulate } from './accumulate.js';
 import { assignExact } from './assign-exact.js';
 import { assignNeighbours } from './assign-neighbours.js';
 import { assignPath } from './assign-path.js';
+import { assignTree } from './assign-tree.js';
 import { matchBlocks } from './block-matching.js';
 import { packColours, toLab } from './colour.js';
+import { compareBits, compareRows } from './compare.js';
 import { denseSift } from './dense-sift.js';
 import { blur, contrast } from './filters.js';
 import { refineMotion } from './motion.js';
-import { multiply } from './multiply.js';
+import { columnProducts, multiply } from './multiply.js';
 import { mergeRegions } from './region-merging.js';
 import { resample } from './resample.js';
 import { sparseStep } from './sparse-step.js';
@@ -22,6 +24,10 @@ export const plainKernels: Kernels = {
   assignExact,
   assignNeighbours,
   assignPath,
+  assignTree,
+  compareRows,
+  compareBits,
+  columnProducts,
   accumulate,
   blur,
   toLab,

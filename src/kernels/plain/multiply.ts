@@ -11,3 +11,12 @@ export function multiply(left: Matrix, right: Matrix, bias: Float32Array, out: F
     }
   }
 }
+
+export function columnProducts(values: Float64Array, columns: number, out: Float64Array): void {
+  for (let r = 0; r < columns; r++) {
+    out.fill(0, r * columns, r * columns + r);
+    for (let at = 0; at < values.length; at += columns) {
+      for (let s = 0; s < r; s++) out[r * columns + s] += values[at + r] * values[at + s];
+    }
+  }
+}

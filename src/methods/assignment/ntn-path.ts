@@ -5,7 +5,9 @@
 //
 // and evaluates only those whose bound is above the probability of the last winner (Eq. 6.23). With
 // delta = 1 the bound is strict, and the winner is the exact one. The log-max form gives the winner
-// all the weight (Eq. 6.24).
+// all the weight (Eq. 6.24). NTN-VQ (Sec. 6.2, Algorithm 1) takes the same walk to the nearest mean, with
+//
+//   distance_k >= its last known value - delta * (the length of the walk since)        (Eq. 6.9)
 //
 // Departures: a walk starts, and leaves a dead end, at the first unseen cell rather than a random one;
 // it stays within bands of 16 grid rows, which can run in parallel; and a skipped Gaussian counts as
@@ -14,18 +16,27 @@ import { z } from 'zod';
 import { kernels } from '../../kernels/load.js';
 import type { PathSearch } from '../../kernels/types.js';
 import { asMatrix } from '../descriptors.js';
+import { roundGaussians } from '../maths/k-means.js';
 import { between } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
 import { type Assigner, sparsityOptions } from './assigner.js';
 
 const delta = between(0, 1).default(0.09).describe('Smaller is faster. At 1 the best Gaussian is always found.');
+const WINNER_ONLY = { cutoff: 1, keepStale: false };
 
 function pathAssigner(width: number, search: Omit<PathSearch, 'gridWidth'>): Assigner<null> {
   return {
     width,
     start: () => null,
-    assign: (_state, descriptors, gaussians, out) =>
-      kernels().assignPath(asMatrix(descriptors), gaussians, { ...search, gridWidth: descriptors.gridWidth || 1 }, out),
+    assign(_state, descriptors, gaussians, out): number {
+      const words = search.euclidean ? roundGaussians(gaussians.means, 1) : gaussians;
+      return kernels().assignPath(
+        asMatrix(descriptors),
+        words,
+        { ...search, gridWidth: descriptors.gridWidth || 1 },
+        out,
+      );
+    },
   };
 }
 
@@ -45,6 +56,7 @@ export const ntnSpatial: Method<Assigner> = defineMethod({
       delta: options.delta,
       cutoff: -Math.log(options.minPosterior),
       keepStale: options.skipped === 'stale',
+      euclidean: false,
     }),
 });
 
@@ -52,5 +64,13 @@ export const ntnLogMax: Method<Assigner> = defineMethod({
   name: 'ntn-logmax',
   summary: 'the same walk, with each descriptor given wholly to its best Gaussian',
   options: { delta },
-  create: (options): Assigner => pathAssigner(1, { delta: options.delta, cutoff: 1, keepStale: false }),
+  create: (options): Assigner => pathAssigner(1, { delta: options.delta, ...WINNER_ONLY, euclidean: false }),
+});
+
+export const ntnVq: Method<Assigner> = defineMethod({
+  name: 'ntn-vq',
+  summary: "the thesis's NTN-VQ: the same walk, to each descriptor's nearest mean",
+  options: { delta: between(0, 1).default(0.2).describe('Smaller is faster. At 1 the nearest mean is always found.') },
+  suits: { encode: { method: 'sv-coding' } },
+  create: (options): Assigner => pathAssigner(1, { delta: options.delta, ...WINNER_ONLY, euclidean: true }),
 });

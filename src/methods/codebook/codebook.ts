@@ -2,9 +2,21 @@ import type { Matrix } from '../../kernels/types.js';
 import type { Mixture } from '../mixture/mixture.js';
 import type { Learning } from '../parameters.js';
 
+/** Where a sample's descriptors came from. */
+export interface Origins {
+  /** For each descriptor, its input. */
+  readonly inputs: Int32Array;
+  /** And its x and y in the frame. */
+  readonly positions?: Float32Array;
+  /** For each input, its class, from 0. Each different set of labels is a class. */
+  readonly classes: Int32Array;
+}
+
 /** A way to learn a background mixture from a sample of descriptors. */
 export interface CodebookTrainer {
   /** The fewest descriptors that it can learn from. */
   readonly leastSample: number;
-  train(sample: Matrix, learning: Learning): Mixture;
+  /** Whether it needs `origins`. */
+  readonly supervised?: boolean;
+  train(sample: Matrix, learning: Learning, origins?: Origins): Mixture;
 }

@@ -1,14 +1,16 @@
 // A diagonal Gaussian mixture by expectation-maximisation (Inoue 2014, Eqs. 3.23-3.28), started from
 // k-means. Two guards are ours: a floor under the variances, without which a component collapses onto
 // repeated descriptors, and a restart of any component that has lost its points.
+import type { z } from 'zod';
 import { kernels } from '../../kernels/load.js';
 import { type Matrix, rowOf, type Sums } from '../../kernels/types.js';
-import { kMeans } from '../maths/k-means.js';
+import { kMeans, nearestSums } from '../maths/k-means.js';
 import { columnMoments, sliceRows, zeros } from '../maths/matrix.js';
 import type { Random } from '../maths/random.js';
 import { gaussiansOf, type Mixture } from '../mixture/mixture.js';
 import { emptySums, newPosteriors } from '../mixture/statistics.js';
 import { between, whole } from '../options.js';
+import type { Learning } from '../parameters.js';
 import { defineMethod, type Method } from '../slot.js';
 import { reusedArrays } from '../workspace.js';
 import type { CodebookTrainer } from './codebook.js';
@@ -69,28 +71,48 @@ export function maximisation(sums: Sums, centres: Matrix, floors: Float64Array, 
   return mixture;
 }
 
+export const mixtureOptions = {
+  iterations: whole(0, 10_000).default(30).describe('Rounds of expectation-maximisation.'),
+  varianceFloor: between(1e-6, 1).default(0.01).describe("The least variance, as a share of the whole sample's."),
+};
+export const sizeOption = (byDefault: number): z.ZodDefault<z.ZodNumber> =>
+  whole(1, 8192).default(byDefault).describe('Gaussians in the mixture.');
+export const leastSampleFor = (size: number): number => 2 * LEAST_MASS * size;
+
+interface Refining {
+  readonly iterations: number;
+  readonly varianceFloor: number;
+  /** Applied after each M step. */
+  adjust?(mixture: Mixture): Mixture;
+}
+
+/** The mixture that expectation-maximisation reaches from the clusters of these centres. */
+export function mixtureFrom(
+  sample: Matrix,
+  centres: Matrix,
+  { iterations, varianceFloor, adjust = (mixture) => mixture }: Refining,
+  { random, progress }: Learning,
+): Mixture {
+  const floors = columnMoments(sample).variance.map((variance) => Math.max(variance * varianceFloor, LEAST_VARIANCE));
+  let mixture = adjust(maximisation(nearestSums(sample, centres), centres, floors, random));
+  for (let round = 1; round <= iterations; round++) {
+    mixture = adjust(maximisation(expectation(sample, mixture).sums, mixture.means, floors, random));
+    progress('mixture', round / iterations);
+  }
+  return mixture;
+}
+
+export function trainGmm(sample: Matrix, size: number, refining: Refining, learning: Learning): Mixture {
+  learning.progress('mixture', 0);
+  return mixtureFrom(sample, kMeans(sample, size, K_MEANS_ROUNDS, learning.random).centres, refining, learning);
+}
+
 export const gmm: Method<CodebookTrainer> = defineMethod({
   name: 'gmm',
   summary: 'k-means++, then expectation-maximisation',
-  options: {
-    size: whole(1, 8192).default(256).describe('Gaussians in the mixture.'),
-    iterations: whole(0, 10_000).default(30).describe('Rounds of expectation-maximisation.'),
-    varianceFloor: between(1e-6, 1).default(0.01).describe("The least variance, as a share of the whole sample's."),
-  },
-  create: ({ size, iterations, varianceFloor }): CodebookTrainer => ({
-    leastSample: 2 * LEAST_MASS * size,
-    train(sample, { random, progress }): Mixture {
-      progress('mixture', 0);
-      const floors = columnMoments(sample).variance.map((variance) =>
-        Math.max(variance * varianceFloor, LEAST_VARIANCE),
-      );
-      const { centres, sums } = kMeans(sample, size, K_MEANS_ROUNDS, random);
-      let mixture = maximisation(sums, centres, floors, random);
-      for (let round = 1; round <= iterations; round++) {
-        mixture = maximisation(expectation(sample, mixture).sums, mixture.means, floors, random);
-        progress('mixture', round / iterations);
-      }
-      return mixture;
-    },
+  options: { size: sizeOption(256), ...mixtureOptions },
+  create: ({ size, ...refining }): CodebookTrainer => ({
+    leastSample: leastSampleFor(size),
+    train: (sample, learning) => trainGmm(sample, size, refining, learning),
   }),
 });

@@ -1,12 +1,12 @@
 // Tells targets from clutter that raised alarms: boosted trees on a candidate's traits, one more of which
 // is the score of a linear SVM on the Fisher vector of its chip.
 import { UsageError } from '../../errors.js';
-import { type Matrix, rowOf } from '../../kernels/types.js';
+import { rowOf } from '../../kernels/types.js';
 import { encoderSlot } from '../encoder/slot.js';
 import { featureSlot } from '../features/slot.js';
-import { pickRows, zeros } from '../maths/matrix.js';
+import { pickRows, stack, zeros } from '../maths/matrix.js';
 import { drawIndices } from '../maths/random.js';
-import { concatenate } from '../maths/vector.js';
+import { concatenate, indices } from '../maths/vector.js';
 import type { Channel, ChannelSettings, Model } from '../model.js';
 import { type Learning, type Parameters, parameter } from '../parameters.js';
 import type { Picture } from '../picture/frame.js';
@@ -61,11 +61,7 @@ export function loadDiscriminator({ channels, discriminator }: Model): (look: Lo
   const score = choose(scorerSlot, SVM).load(discriminator);
   const [features, cuts, leaves] = ['features', 'cuts', 'leaves'].map((name) => parameter(discriminator, name));
   return ({ traits, chip }) =>
-    applyForest({ features, cuts, leaves }, [chip ? score([encode(chip)])[0] : NO_CHIP_SCORE, ...traits]);
-}
-
-function stack(rows: readonly Float32Array[]): Matrix {
-  return { values: concatenate(rows), rows: rows.length, columns: rows[0].length };
+    applyForest({ features, cuts, leaves }, [chip ? score(encode(chip))[0] : NO_CHIP_SCORE, ...traits]);
 }
 
 function learnChannel(chips: readonly Picture[], learning: Learning): Channel {
@@ -93,15 +89,13 @@ function learnSvm(
   const without = (fold: number): Parameters => {
     const others = order.filter((i) => looks[i].scene % SVM_FOLDS !== fold);
     const chosen = (others.length > 0 ? others : order).subarray(0, MOST_SVM_EXAMPLES);
-    return scorer.train(
-      { codes: [pickRows(codes, chosen)], labels: [Uint8Array.from(chosen, (i) => Number(looks[i].target))] },
-      learning,
-    );
+    const labels = [Uint8Array.from(chosen, (i) => Number(looks[i].target))];
+    return scorer.study(pickRows(codes, chosen), learning).learn({ rows: indices(chosen.length), labels });
   };
   const folds = Array.from({ length: SVM_FOLDS }, (_, fold) => scorer.load(without(fold)));
   return {
     parameters: without(-1),
-    scores: looks.map(({ scene }, i) => folds[scene % SVM_FOLDS]([rowOf(codes, i)])[0]),
+    scores: looks.map(({ scene }, i) => folds[scene % SVM_FOLDS](rowOf(codes, i))[0]),
   };
 }
 

@@ -1,9 +1,10 @@
 import type { Slot } from '../slot.js';
-import type { Embedder } from './embedder.js';
+import type { EmbedderKind } from './embedder.js';
 import { hadamard } from './hadamard.js';
+import { principal } from './principal.js';
 
-export const embeddingSlot: Slot<Embedder> = {
+export const embeddingSlot: Slot<EmbedderKind> = {
   key: 'embed',
   summary: "a short vector for search, from a shot's codes",
-  methods: [hadamard],
+  methods: [principal, hadamard],
 };

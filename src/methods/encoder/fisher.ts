@@ -10,6 +10,7 @@ import type { Mixture } from '../mixture/mixture.js';
 import { defineMethod, type Method } from '../slot.js';
 import type { EncoderKind } from './encoder.js';
 import { mixtureEncoder } from './mixture-encoder.js';
+import { pyramidOptions } from './pyramid.js';
 
 function signedRoot(value: number): number {
   return Math.sign(value) * Math.sqrt(Math.abs(value));
@@ -34,6 +35,6 @@ export function fisherVector({ weights, variances }: Mixture, { mass, first, sec
 export const fisher: Method<EncoderKind> = defineMethod({
   name: 'fisher',
   summary: "improved Fisher vector: how a shot pulls the mixture's means and variances",
-  options: {},
-  create: (): EncoderKind => mixtureEncoder(2, fisherVector),
+  options: pyramidOptions,
+  create: ({ pyramid }): EncoderKind => mixtureEncoder(fisherVector, pyramid),
 });

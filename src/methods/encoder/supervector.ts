@@ -1,4 +1,4 @@
-// The GMM supervector (Inoue 2014, Eqs. 3.29-3.34). The means are adapted to a shot,
+// The GMM supervector (Inoue 2014, Eqs. 3.29-3.34; for a q-GMM, 5.26-5.28). The means are adapted to a shot,
 //
 //   adapted_k = (tau mu_k + sum p x) / (tau + sum p)
 //
@@ -13,6 +13,7 @@ import { between } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
 import type { EncoderKind } from './encoder.js';
 import { mixtureEncoder } from './mixture-encoder.js';
+import { pyramidOptions } from './pyramid.js';
 
 export const supervectorOptions = {
   tau: between(1e-6, 1e9).default(20).describe("How many descriptors' worth of weight the background mean has."),
@@ -35,6 +36,7 @@ export function supervectorOf({ weights, means, variances }: Mixture, sums: Sums
 export const supervector: Method<EncoderKind> = defineMethod({
   name: 'supervector',
   summary: "GMM supervector: the mixture's means, adapted to a shot; half as long as a Fisher vector",
-  options: supervectorOptions,
-  create: ({ tau }): EncoderKind => mixtureEncoder(1, (mixture, sums) => supervectorOf(mixture, sums, tau)),
+  options: { ...supervectorOptions, ...pyramidOptions },
+  create: ({ tau, pyramid }): EncoderKind =>
+    mixtureEncoder((mixture, sums) => supervectorOf(mixture, sums, tau), pyramid),
 });

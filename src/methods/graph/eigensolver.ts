@@ -4,7 +4,7 @@
 import { kernels } from '../../kernels/load.js';
 import type { Matrix, SparseMatrix } from '../../kernels/types.js';
 import { symmetricEigen } from '../maths/eigen.js';
-import { product, transpose, zeros } from '../maths/matrix.js';
+import { firstColumns, product, transpose, zeros } from '../maths/matrix.js';
 import { seededRandom } from '../maths/random.js';
 import { type Graph, outerDegrees } from './graph.js';
 
@@ -139,9 +139,4 @@ export function smallestEigenpairs(graph: Graph, { count: wanted, start, rounds,
     }
   }
   return { ...pairs, vectors: scaleRows(pairs.vectors, (node) => 1 / Math.sqrt(graph.degrees[node])) };
-}
-
-function firstColumns(matrix: Matrix, count: number): Matrix {
-  const { values } = transpose(matrix);
-  return transpose({ values: values.subarray(0, count * matrix.rows), rows: count, columns: matrix.rows });
 }

@@ -1,5 +1,6 @@
 import { kernels } from '../../kernels/load.js';
 import { type Matrix, rowOf } from '../../kernels/types.js';
+import { concatenate } from './vector.js';
 
 export function zeros(rows: number, columns: number): Matrix {
   return { values: new Float32Array(rows * columns), rows, columns };
@@ -26,6 +27,28 @@ export function product(left: Matrix, right: Matrix, bias: Float32Array = new Fl
   const out = zeros(left.rows, right.rows);
   kernels().multiply(left, right, bias, out.values);
   return out;
+}
+
+/** One or more rows of the same length. */
+export function stack(rows: readonly Float32Array[]): Matrix {
+  return { values: concatenate(rows), rows: rows.length, columns: rows[0].length };
+}
+
+export const rowsOf = (matrix: Matrix): Float32Array[] =>
+  Array.from({ length: matrix.rows }, (_, i) => rowOf(matrix, i));
+
+/** Each row's dot product with `vector`. */
+export function dotRows(matrix: Matrix, vector: Float32Array): Float32Array {
+  const out = new Float32Array(matrix.rows);
+  kernels().compareRows(matrix, vector, false, out);
+  return out;
+}
+
+export const squaredLengths = (matrix: Matrix): Float32Array =>
+  Float32Array.from(rowsOf(matrix), (row) => dotRows(asRow(row), row)[0]);
+
+export function firstColumns(matrix: Matrix, count: number): Matrix {
+  return stack(rowsOf(matrix).map((row) => row.subarray(0, count)));
 }
 
 /** The dot products of all pairs of rows. */

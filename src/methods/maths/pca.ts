@@ -14,9 +14,11 @@ export interface Pca {
   /** A row for each output dimension. */
   readonly basis: Matrix;
   readonly bias: Float32Array;
+  /** Where it is given, the last two outputs are a descriptor's place in the frame, times this (Sanchez et al. 2012). */
+  readonly positionScale?: number;
 }
 
-function covariance(sample: Matrix, mean: Float32Array): Float64Array[] {
+export function covariance(sample: Matrix, mean: Float32Array): Float64Array[] {
   // Floats sum this many products accurately; the blocks are then added as doubles.
   const BLOCK = 2048;
   const dims = sample.columns;
@@ -40,11 +42,19 @@ export function trainPca(sample: Matrix, dims: number): Pca {
   return { basis, bias: Float32Array.from({ length: dims }, (_, d) => -dot(rowOf(basis, d), mean)) };
 }
 
-export function applyPca({ basis, bias }: Pca, descriptors: Descriptors, workspace: Workspace): Descriptors {
+export function applyPca(
+  { basis, bias, positionScale }: Pca,
+  descriptors: Descriptors,
+  workspace: Workspace,
+): Descriptors {
   if (descriptors.dims !== basis.columns) {
     throw new UsageError(`the PCA takes descriptors of ${basis.columns} values, and these have ${descriptors.dims}`);
   }
   const values = workspace('projected', Float32Array, descriptors.count * basis.rows);
   kernels().multiply(asMatrix(descriptors), basis, bias, values);
+  for (let i = 0; positionScale && i < descriptors.count; i++) {
+    values[(i + 1) * basis.rows - 2] = positionScale * (descriptors.positions[2 * i] - 0.5);
+    values[(i + 1) * basis.rows - 1] = positionScale * (descriptors.positions[2 * i + 1] - 0.5);
+  }
   return { ...descriptors, values, dims: basis.rows };
 }

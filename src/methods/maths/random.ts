@@ -34,3 +34,8 @@ export function drawIndices(total: number, count: number, random: Random): Uint3
   }
   return indices.slice(0, drawn);
 }
+
+/** A standard normal value (Box and Muller 1958). */
+export function normal(random: Random): number {
+  return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+}

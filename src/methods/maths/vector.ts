@@ -1,7 +1,7 @@
 export function dot(a: Float32Array, b: Float32Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
 }
 
 /** Scales `values` to length 1, in place. A vector of zeros stays as it is. */
@@ -26,4 +26,37 @@ export function concatenate(parts: readonly Float32Array[]): Float32Array {
 /** The value that `share` of the others lie below. NaN if there are none. */
 export function quantile(values: ArrayLike<number>, share: number): number {
   return Float64Array.from(values).sort()[Math.min(values.length - 1, Math.floor(share * values.length))] ?? NaN;
+}
+
+export function squaredGap(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += (a[i] - b[i]) ** 2;
+  return total;
+}
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+/** Where the first of the largest values is. */
+export function argMax(values: ArrayLike<number>): number {
+  let best = 0;
+  for (let i = 1; i < values.length; i++) if (values[i] > values[best]) best = i;
+  return best;
+}
+
+/** 0 to `count - 1`. */
+export const indices = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
+
+export const isZero = (values: Float32Array): boolean => values.every((value) => value === 0);
+
+/** From logarithms to shares that add up to 1, in place. */
+export function softmax(values: Float32Array): Float32Array {
+  const best = values[argMax(values)];
+  for (let i = 0; i < values.length; i++) values[i] = Math.exp(values[i] - best);
+  const total = sum(values);
+  for (let i = 0; i < values.length; i++) values[i] /= total;
+  return values;
 }

@@ -1,9 +1,17 @@
 import { UsageError } from '../../errors.js';
 import type { Assigner } from '../assignment/assigner.js';
+import { assignmentSlot } from '../assignment/slot.js';
 import type { Descriptors } from '../descriptors.js';
+import { type Choice, choose } from '../slot.js';
 import type { Workspace } from '../workspace.js';
 import { gaussiansOf, type Mixture } from './mixture.js';
 import { type Assigned, newPosteriors } from './statistics.js';
+
+/** The searches bound and skip Gaussians, and a q-Gaussian's long tail leaves nothing to skip. */
+export function assignerFor({ q = 1 }: Mixture, choice: Partial<Choice>): Assigner {
+  const chosen = choose(assignmentSlot, choice);
+  return q === 1 || choice.method === 'exact' ? chosen : choose(assignmentSlot, { method: 'exact' });
+}
 
 /** Binds an assigner to a mixture. The function's `state` comes from `assigner.start()`. */
 export function assignTo(

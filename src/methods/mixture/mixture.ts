@@ -6,6 +6,10 @@ export interface Mixture {
   readonly weights: Float32Array;
   readonly means: Matrix;
   readonly variances: Matrix;
+  /** Above 1 for a mixture of q-Gaussians. */
+  readonly q?: number;
+  /** For each component, the histogram bin that it is counted in, where they share bins. */
+  readonly bins?: Float32Array;
 }
 
 function aligned(matrix: Matrix, change: (value: number) => number): Matrix {
@@ -15,7 +19,7 @@ function aligned(matrix: Matrix, change: (value: number) => number): Matrix {
 }
 
 /** The peak is w / sqrt((2 pi)^d det Sigma): Inoue 2014, Eq. 6.11, whose exponent is misprinted as 2/d. */
-export function gaussiansOf({ weights, means, variances }: Mixture): Gaussians {
+export function gaussiansOf({ weights, means, variances, q = 1 }: Mixture): Gaussians {
   const dims = means.columns;
   const logPeaks = weights.map((weight, k) => {
     let logPeak = Math.log(weight);
@@ -26,5 +30,6 @@ export function gaussiansOf({ weights, means, variances }: Mixture): Gaussians {
     means: aligned(means, (mean) => mean),
     precisions: aligned(variances, (variance) => 1 / variance),
     logPeaks,
+    q,
   };
 }

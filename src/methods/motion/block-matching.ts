@@ -15,7 +15,7 @@ export interface BlockMotion {
   readonly vectors: Int32Array;
 }
 
-function halve({ values, rows, columns }: Matrix): Matrix {
+export function halve({ values, rows, columns }: Matrix): Matrix {
   const half = zeros(Math.ceil(rows / 2), Math.ceil(columns / 2));
   for (let y = 0; y < half.rows; y++) {
     const upper = 2 * y * columns;

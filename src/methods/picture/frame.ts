@@ -21,7 +21,11 @@ export interface Frame extends Picture {
   readonly time: number;
   /** Milliseconds since 1970 UTC, where the source gives a time of day. */
   readonly timestamp?: number;
+  /** The sound since the frame before, in one channel at 16 kHz. Absent unless it was asked for, and there is some. */
+  readonly sound?: Int16Array;
 }
+
+export const SOUND_RATE = 16_000;
 
 export function pictureBytes({ width, height, format }: Omit<Picture, 'pixels'>): number {
   if (format === 'yuv420p') return width * height + 2 * Math.ceil(width / 2) * Math.ceil(height / 2);
@@ -39,4 +43,22 @@ export function checkPicture(picture: Picture): void {
   if (pixels.length !== pictureBytes(picture)) {
     throw new InputError(`${width}x${height} ${format} takes ${pictureBytes(picture)} bytes, not ${pixels.length}`);
   }
+}
+
+/** Left for right. */
+export function mirrored(picture: Picture): Picture {
+  const { width, height, format } = picture;
+  const pixels = new Uint8Array(picture.pixels);
+  const bytes = format === 'rgb24' ? 3 : 1;
+  for (let at = 0; at < pixels.length; ) {
+    const length = at < width * height * bytes ? width * bytes : Math.ceil(width / 2);
+    const row = pixels.subarray(at, at + length).reverse();
+    for (let i = 0; bytes === 3 && i < length; i += 3) {
+      const blue = row[i];
+      row[i] = row[i + 2];
+      row[i + 2] = blue;
+    }
+    at += length;
+  }
+  return { width, height, format, pixels };
 }

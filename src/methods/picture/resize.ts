@@ -2,6 +2,7 @@
 // whether it came from a video, an image or a Kafka message.
 import { kernels } from '../../kernels/load.js';
 import type { Matrix, Plane } from '../../kernels/types.js';
+import { reusedArrays } from '../workspace.js';
 import type { Picture } from './frame.js';
 import { TAPS_AT_ONCE, tapsFor } from './taps.js';
 
@@ -40,4 +41,30 @@ export function resizeInto(out: Matrix, picture: Picture, component: Component, 
 export function fitSize({ width, height }: Picture, maxPixels: number): { rows: number; columns: number } {
   const scale = Math.min(1, Math.sqrt(maxPixels / (width * height)));
   return { rows: Math.max(1, Math.round(height * scale)), columns: Math.max(1, Math.round(width * scale)) };
+}
+
+export type Size = ReturnType<typeof fitSize>;
+
+/** One component at a size. It is valid until the next call for the same component. */
+export function planeOf(picture: Picture, { rows, columns }: Size, component: Component = 'luma', sigma = 0): Matrix {
+  return resizeInto(
+    { values: reusedArrays(component, Float32Array, rows * columns), rows, columns },
+    picture,
+    component,
+    sigma,
+  );
+}
+
+/** Bilinear. Beyond an edge, the edge repeats. */
+export function valueAt({ values, rows, columns }: Matrix, x: number, y: number): number {
+  const across = x > 0 ? Math.min(x, columns - 1) : 0;
+  const down = y > 0 ? Math.min(y, rows - 1) : 0;
+  const left = across | 0;
+  const top = down | 0;
+  const at = top * columns + left;
+  const right = across > left ? 1 : 0;
+  const below = down > top ? at + columns : at;
+  const upper = values[at] + (across - left) * (values[at + right] - values[at]);
+  const lower = values[below] + (across - left) * (values[below + right] - values[below]);
+  return upper + (down - top) * (lower - upper);
 }

@@ -25,7 +25,7 @@ function byRegion({ values, count, dims, positions }: Descriptors, regions: Grou
 
 /** Pools, encodes and embeds each region as `index` does a shot, so that their vectors compare. */
 export function regionVectors(model: Model): (picture: Picture, regions: Grouping, width: number) => Float32Array[] {
-  const { embed } = choose(embeddingSlot, model.embed);
+  const embed = choose(embeddingSlot, model.embed).load(model.embedding);
   const channels = model.channels.map(({ settings, parameters }) => {
     // A region's descriptors lie on no grid, so there are no neighbours to search.
     const encoder = choose(encoderSlot, settings.encode).load(parameters, { method: 'exact' });

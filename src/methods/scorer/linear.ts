@@ -1,60 +1,36 @@
-// One linear SVM a concept, against all the others, on the channels' codes laid end to end. A score
-// is the SVM's output: above 0 on the concept's side, with the margins at -1 and 1.
+// One linear SVM a concept. Its output is above 0 on the concept's side, with the margins at -1 and 1.
 import { type Matrix, rowOf } from '../../kernels/types.js';
-import { asRow, gram, zeros } from '../maths/matrix.js';
-import { concatenate, dot } from '../maths/vector.js';
-import { between } from '../options.js';
+import { dotRows, gram, rowsOf, stack } from '../maths/matrix.js';
 import { type Parameters, parameter } from '../parameters.js';
 import { defineMethod, type Method } from '../slot.js';
 import type { Scorer, ScorerKind } from './scorer.js';
-import { trainSvm } from './svm.js';
+import { svmOptions, svmStudy } from './svm.js';
 
-function summedGram(codes: readonly Matrix[]): Matrix {
-  const total = gram(codes[0]);
-  for (const { values } of codes.slice(1).map(gram)) {
-    for (let i = 0; i < values.length; i++) total.values[i] += values[i];
+/** The sum of the codes at `rows`, each times its coefficient. */
+export function weightedSum(codes: Matrix, rows: readonly number[], coefficients: ArrayLike<number>): Float64Array {
+  const total = new Float64Array(codes.columns);
+  for (const [i, row] of rows.entries()) {
+    const [code, coefficient] = [rowOf(codes, row), coefficients[i]];
+    for (let d = 0; coefficient !== 0 && d < total.length; d++) total[d] += coefficient * code[d];
   }
   return total;
 }
 
-function weightedSum({ values, columns }: Matrix, coefficients: Float64Array): Float32Array {
-  const sum = new Float64Array(columns);
-  for (const [i, coefficient] of coefficients.entries()) {
-    if (coefficient === 0) continue;
-    for (let d = 0; d < columns; d++) sum[d] += coefficient * values[i * columns + d];
-  }
-  return Float32Array.from(sum);
+export function loadLinear(parameters: Parameters): Scorer {
+  const weights = parameter(parameters, 'weights');
+  const bias = parameter(parameters, 'bias').values;
+  return (code) => dotRows(weights, code).map((output, concept) => output + bias[concept]);
 }
 
 export const linear: Method<ScorerKind> = defineMethod({
   name: 'linear',
   summary: 'a linear SVM for each concept',
-  options: { cost: between(1e-6, 1e6).default(10).describe("The SVM's C. Lower forgives more wrong labels.") },
+  options: svmOptions,
   create: ({ cost }): ScorerKind => ({
-    train({ codes, labels }, { random, progress }): Parameters {
-      progress('concepts', 0);
-      const kernel = summedGram(codes);
-      const weights = zeros(
-        labels.length,
-        codes.reduce((length, { columns }) => length + columns, 0),
-      );
-      const bias = new Float32Array(labels.length);
-      for (const [concept, own] of labels.entries()) {
-        const coefficients = trainSvm(kernel, own, cost, random);
-        rowOf(weights, concept).set(concatenate(codes.map((channel) => weightedSum(channel, coefficients))));
-        bias[concept] = coefficients.reduce((sum, coefficient) => sum + coefficient);
-        progress('concepts', (concept + 1) / labels.length);
-      }
-      return { weights, bias: asRow(bias) };
-    },
-
-    load(parameters): Scorer {
-      const weights = parameter(parameters, 'weights');
-      const bias = parameter(parameters, 'bias').values;
-      return (codes) => {
-        const code = concatenate(codes);
-        return bias.map((offset, concept) => offset + dot(rowOf(weights, concept), code));
-      };
-    },
+    study: (codes, { random }) =>
+      svmStudy(gram(codes), cost, random, (coefficients, rows) => ({
+        weights: stack(rowsOf(coefficients).map((own) => Float32Array.from(weightedSum(codes, rows, own)))),
+      })),
+    load: loadLinear,
   }),
 });

@@ -1,10 +1,11 @@
 // A run may change how a model's features are sampled and encoded, but not what it learned.
 import { UsageError } from '../../errors.js';
 import { embeddingSlot } from '../../methods/embedding/slot.js';
+import { featureSlot } from '../../methods/features/slot.js';
 import type { Channel, Model } from '../../methods/model.js';
 import { parseOptions, suggestion } from '../../methods/options.js';
 import { scorerSlot } from '../../methods/scorer/slot.js';
-import { choiceSchema } from '../../methods/slot.js';
+import { choiceSchema, choose } from '../../methods/slot.js';
 import { fingerprintOf } from '../fingerprint.js';
 import { type Layer, layered } from '../layers.js';
 import { channelSettings, type IndexConfig } from './config.js';
@@ -40,7 +41,10 @@ function adaptChannel(channel: Channel, config: IndexConfig): { channel: Channel
 
 function checkChannelNames(model: Model, config: IndexConfig): void {
   const names = model.channels.map(({ name }) => name);
-  const unknown = Object.keys(config.channels ?? {}).find((name) => !names.includes(name));
+  const unknown = Object.keys(config.channels ?? {}).find(
+    // Training leaves out sound and motion where its inputs have none.
+    (name) => !names.includes(name) && !choose(featureSlot, channelSettings(config, name).features).timeline,
+  );
   if (unknown) throw new UsageError(`the model has no channel "${unknown}"; ${suggestion(unknown, names)}`);
 }
 
@@ -52,18 +56,34 @@ export function adaptModel(model: Model, config: IndexConfig): { model: Model; w
 
   const trainedScore = parseOptions(choiceSchema(scorerSlot), model.concepts?.score, 'score');
   const score = parseOptions(choiceSchema(scorerSlot), layered(trainedScore, config.score), 'score');
-  refuseChange('score', trainedScore, score);
+  if (model.concepts) refuseChange('score', trainedScore, score);
+
+  const [recoding] = channels.flatMap(({ settings }, i) =>
+    changes({ pyramid: '1x1', ...model.channels[i].settings.encode }, settings.encode).filter(
+      ([key]) => key === 'method' || key === 'pyramid',
+    ),
+  );
   const trainedEmbed = parseOptions(choiceSchema(embeddingSlot), model.embed, 'embed');
-  const embed = parseOptions(choiceSchema(embeddingSlot), layered(trainedEmbed, config.embed), 'embed');
+  // What an embedder learned holds only for the codes that it learned from.
+  const unlearned = recoding && { method: 'hadamard', dims: trainedEmbed.dims, seed: trainedEmbed.seed };
+  const embed = parseOptions(choiceSchema(embeddingSlot), layered(trainedEmbed, unlearned, config.embed), 'embed');
+  if (choose(embeddingSlot, embed).train) {
+    refuseChange('embed', unlearned ?? trainedEmbed, {
+      method: embed.method,
+      seed: embed.seed,
+      components: embed.components,
+    });
+  }
 
   const changed = layered(Object.fromEntries(changes(trainedEmbed, embed)), ...adapted.map((own) => own.changed));
-  const fingerprint = Object.keys(changed).length > 0 ? fingerprintOf([model.fingerprint, changed]) : model.fingerprint;
-  const recoded = channels.find(
-    ({ settings }, i) => settings.encode.method !== model.channels[i].settings.encode.method,
-  );
-  if (!recoded || !model.concepts) return { model: { ...model, fingerprint, channels, embed }, warnings: [] };
-
-  const setting = `encode.method=${recoded.settings.encode.method}`;
+  if (Object.keys(changed).length === 0) return { model: { ...model, channels, embed }, warnings: [] };
+  const { taught, concepts, ...rest } = model;
+  const kept = { ...rest, fingerprint: fingerprintOf([model.fingerprint, changed]), channels, embed };
+  const warnings = taught
+    ? ['the concepts that were taught from an index need its own vectors, so they are not scored']
+    : [];
+  if (!recoding || !concepts) return { model: { ...kept, concepts }, warnings };
+  const setting = `encode.${recoding.join('=')}`;
   const warning = `the model's concepts were learned from other codes, so none are scored; train with --set ${setting} to have them`;
-  return { model: { fingerprint, channels, embed }, warnings: [warning] };
+  return { model: kept, warnings: [warning, ...warnings] };
 }

@@ -3,15 +3,17 @@ import { assignmentSlot } from '../../methods/assignment/slot.js';
 import { codebookSlot } from '../../methods/codebook/slot.js';
 import { encoderSlot } from '../../methods/encoder/slot.js';
 import { featureSlot } from '../../methods/features/slot.js';
-import type { ChannelSettings } from '../../methods/model.js';
-import { parseOptions, section, whole } from '../../methods/options.js';
-import { choiceSchema } from '../../methods/slot.js';
+import type { Channel, ChannelSettings, Model } from '../../methods/model.js';
+import { flag, parseOptions, section, whole } from '../../methods/options.js';
+import { scorerSlot } from '../../methods/scorer/slot.js';
+import { type Choice, choiceSchema, choose, suitedTo } from '../../methods/slot.js';
 import { shotOptions } from '../../operators/mark-shots.js';
 import { sampleOptions } from '../../operators/sample-frames.js';
 import { layered } from '../layers.js';
 
 export const projectOptions = section({
   dims: whole(1, 4096).default(64).describe('Principal components kept of each descriptor.'),
+  positions: flag().default(false).describe("Gives the last two of them to the descriptor's place in the frame."),
 });
 
 const channelSchema = section({
@@ -30,11 +32,12 @@ export const indexOptions = {
   shots: shotOptions.prefault({}),
   ...channelSections,
   channels: z.record(z.string(), section(channelSections).prefault({}), 'expected a section for each name').optional(),
-  assign: choiceSchema(assignmentSlot),
+  assign: (choiceSchema(assignmentSlot) as z.ZodPrefault<z.ZodType<Choice>>).unwrap().optional(),
   score: overModel,
   embed: overModel,
   output: section({
-    codes: z.boolean('expected true or false').default(true).describe('Whether to write the `codes` table.'),
+    codes: flag().default(true).describe('Whether to write the `codes` table.'),
+    thumbnails: flag().default(true).describe('Whether each shot gets a `thumbnail`.'),
   }).prefault({}),
   train: section({
     descriptors: whole(1).default(256_000).describe('The most descriptors sampled for each channel; 512 bytes each.'),
@@ -42,6 +45,9 @@ export const indexOptions = {
     examples: whole(2, 30_000)
       .default(4000)
       .describe("The most shots that the scorer learns from; a code's size each."),
+    folds: whole(2, 100)
+      .default(5)
+      .describe('Of the cross-validation that weighs the channels and calibrates the scores.'),
     seed: whole(0, 2 ** 31 - 1)
       .default(1)
       .describe('Seeds all sampling and every random start.'),
@@ -57,3 +63,29 @@ export function channelSettings(config: IndexConfig, name: string, trained?: Cha
   const merged = layered({ ...trained }, { features, project, codebook, encode }, own);
   return parseOptions(channelSchema, merged, ...(own ? ['channels', name] : []));
 }
+
+const ONLY_CHANNEL = 'main';
+
+/** The channels that training makes. Each starts from what suits the methods that the config names. */
+export function channelsToTrain(config: IndexConfig): Pick<Channel, 'name' | 'settings'>[] {
+  const names = Object.keys(config.channels ?? {});
+  return (names.length > 0 ? names : [ONLY_CHANNEL]).map((name) => {
+    const { features, codebook } = channelSettings(config, name);
+    const suited = layered(
+      { features: { method: features.method }, codebook: { method: 'gmm' } },
+      suitedTo(featureSlot, features),
+      suitedTo(assignmentSlot, config.assign),
+      suitedTo(codebookSlot, codebook),
+      suitedTo(scorerSlot, config.score),
+    );
+    return { name, settings: channelSettings(config, name, suited as unknown as ChannelSettings) };
+  });
+}
+
+/** The config's, or else the model's, or else the default. */
+export function assignmentOf({ assign }: IndexConfig, model: Pick<Model, 'assign'>): Choice {
+  return parseOptions(choiceSchema(assignmentSlot), assign ?? model.assign, 'assign');
+}
+
+export const needsSound = (channels: readonly Pick<Channel, 'settings'>[]): boolean =>
+  channels.some(({ settings }) => choose(featureSlot, settings.features).timeline?.needs === 'sound');

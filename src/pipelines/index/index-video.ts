@@ -1,14 +1,15 @@
-import { type OperatorFunction, pipe } from 'rxjs';
+import { identity, type OperatorFunction, pipe } from 'rxjs';
 import type { Model } from '../../methods/model.js';
 import type { Frame } from '../../methods/picture/frame.js';
 import type { Choice } from '../../methods/slot.js';
+import { addThumbnails } from '../../operators/add-thumbnails.js';
 import type { Checkpoint } from '../../operators/checkpoint.js';
 import { describe } from '../../operators/describe.js';
 import { eachChannel } from '../../operators/each-channel.js';
 import { type Embedding, embedShots } from '../../operators/embed-shots.js';
 import { encodeShots } from '../../operators/encode-shots.js';
 import { markShots, type ShotOptions } from '../../operators/mark-shots.js';
-import { type SampleOptions, sampleFrames } from '../../operators/sample-frames.js';
+import { markSamples, type SampleOptions } from '../../operators/sample-frames.js';
 import { type ConceptScores, scoreConcepts } from '../../operators/score-concepts.js';
 import type { EncodedShot } from '../../operators/shot.js';
 import { timed } from '../../operators/stopwatch.js';
@@ -18,22 +19,25 @@ export interface IndexOptions {
   readonly shots?: ShotOptions;
   readonly sample?: SampleOptions;
   readonly assign?: Partial<Choice>;
+  /** Gives each shot a `thumbnail`. */
+  readonly thumbnails?: boolean;
 }
 
 export type IndexedShot = EncodedShot & ConceptScores & Embedding;
 
 export function encodeVideo(
-  { channels }: Pick<Model, 'channels'>,
+  { channels, assign }: Pick<Model, 'channels' | 'assign'>,
   options: IndexOptions,
   checkpoint?: Checkpoint,
 ): OperatorFunction<Frame, EncodedShot> {
   return pipe(
     timed('markShots', markShots(options.shots, checkpoint)),
-    sampleFrames(options.sample, checkpoint),
+    options.thumbnails ? timed('addThumbnails', addThumbnails(checkpoint)) : identity,
+    markSamples(options.sample, checkpoint),
     eachChannel(channels, (channel) =>
       pipe(
-        timed('describe', describe(channel.settings.features, { reuseArrays: true })),
-        timed('encodeShots', encodeShots(channel, options.assign, checkpoint?.within(channel.name))),
+        timed('describe', describe(channel.settings.features, { reuseArrays: true }, checkpoint?.within(channel.name))),
+        timed('encodeShots', encodeShots(channel, options.assign ?? assign, checkpoint?.within(channel.name))),
       ),
     ),
   );

@@ -4,13 +4,13 @@ import { codebookSlot } from '../../methods/codebook/slot.js';
 import { embeddingSlot } from '../../methods/embedding/slot.js';
 import { encoderSlot } from '../../methods/encoder/slot.js';
 import { featureSlot } from '../../methods/features/slot.js';
-import type { Model } from '../../methods/model.js';
+import { conceptsOf, type Model } from '../../methods/model.js';
 import { scorerSlot } from '../../methods/scorer/slot.js';
 import type { Findings, Pipeline, Plan, Result } from '../pipeline.js';
 import type { Table } from '../table.js';
 import { codesTable, conceptsTable, shotsTable } from '../tables.js';
 import { adaptModel } from './adapt-model.js';
-import { type IndexConfig, indexOptions } from './config.js';
+import { assignmentOf, type IndexConfig, indexOptions, needsSound } from './config.js';
 import { type IndexedShot, type IndexOptions, indexVideo } from './index-video.js';
 
 /** Half a megabyte: a row then fits in a Kafka message with room to spare. */
@@ -35,7 +35,7 @@ function toResult(shot: IndexedShot, withCodes: boolean): Result {
     })),
   );
   const rows = [
-    shotsTable.of([{ ...key, ...span, vector: shot.vector, ended_by: shot.endedBy }]),
+    shotsTable.of([{ ...key, ...span, vector: shot.vector, ended_by: shot.endedBy, thumbnail: shot.thumbnail }]),
     conceptsTable.of(shot.concepts.map((scored) => ({ ...key, ...scored }))),
     codesTable.of(parts),
   ];
@@ -66,11 +66,11 @@ function findings(): Findings {
 export const indexPipeline: Pipeline<IndexConfig, IndexPlan> = {
   name: 'index',
   takes: 'frames',
-  defaultModel: 'scene15',
+  defaultModel: 'scenes',
   options: indexOptions,
   slots: [featureSlot, codebookSlot, assignmentSlot, encoderSlot, scorerSlot, embeddingSlot],
   tables: ({ model, codes }) =>
-    [shotsTable, ...(model.concepts ? [conceptsTable] : []), ...(codes ? [codesTable] : [])] as Table[],
+    [shotsTable, ...(conceptsOf(model).length > 0 ? [conceptsTable] : []), ...(codes ? [codesTable] : [])] as Table[],
   plan(config, trained): IndexPlan {
     const { model, warnings } = adaptModel(trained, config);
     return {
@@ -78,7 +78,13 @@ export const indexPipeline: Pipeline<IndexConfig, IndexPlan> = {
       metadata: modelMetadata(model),
       warnings,
       model,
-      options: { shots: config.shots, sample: config.sample, assign: config.assign },
+      options: {
+        shots: config.shots,
+        sample: config.sample,
+        assign: assignmentOf(config, model),
+        thumbnails: config.output.thumbnails,
+      },
+      sound: needsSound(model.channels),
       codes: config.output.codes,
     };
   },

@@ -83,7 +83,7 @@ function findings(): Findings {
 export const segmentPipeline: Pipeline<SegmentConfig, SegmentPlan> = {
   name: 'segment',
   takes: 'frames',
-  defaultModel: 'scene15',
+  defaultModel: 'scenes',
   options: segmentOptions,
   slots: [boundarySlot, segmenterSlot, partitionSlot],
   tables: ({ options }) => [masksTable, regionsTable, mergesTable, ...(options.edges ? [edgesTable] : [])] as Table[],

@@ -108,8 +108,9 @@ export function openSession(plan: Plan, { numbering: stored, snapshot }: NonNull
     follows: boolean,
   ): Promise<void> {
     let count = 0;
-    for await (const { width, height, time: offset, bytes: pixels } of decodeSegment(bytes, segments, follows, {
+    for await (const { width, height, time: offset, bytes: pixels, sound } of decodeSegment(bytes, segments, follows, {
       codec: 'raw',
+      sound: plan.sound,
     })) {
       Object.assign(own, {
         step: count > 0 ? time + offset - own.time : own.step,
@@ -119,7 +120,16 @@ export function openSession(plan: Plan, { numbering: stored, snapshot }: NonNull
       const moment = timestamp === undefined ? {} : { timestamp: timestamp + Math.round(1000 * offset) };
       feed(
         own,
-        { index: own.index, time: own.time, ...moment, width, height, format: 'yuv420p', pixels },
+        {
+          index: own.index,
+          time: own.time,
+          ...moment,
+          width,
+          height,
+          format: 'yuv420p',
+          pixels,
+          ...(sound && { sound }),
+        },
         own.index + 1,
       );
     }

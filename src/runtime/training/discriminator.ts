@@ -1,17 +1,17 @@
-import { UsageError } from '../errors.js';
-import type { BoxedScene } from '../io/box-manifest.js';
-import { mediaInput } from '../io/media/inputs.js';
-import { type LabelledLook, trainDiscriminator } from '../methods/detection/discriminator.js';
-import { embeddingSlot } from '../methods/embedding/slot.js';
-import { seededRandom } from '../methods/maths/random.js';
-import type { Model } from '../methods/model.js';
-import { choiceSchema } from '../methods/slot.js';
-import { fingerprintOf } from '../pipelines/fingerprint.js';
-import type { RadarConfig } from '../pipelines/sar/pipeline.js';
-import type { Monitor } from './monitor.js';
-import { readAreas } from './plan.js';
-import type { PoolOptions } from './pool.js';
-import { readInputs } from './read-inputs.js';
+import { UsageError } from '../../errors.js';
+import type { BoxedScene } from '../../io/box-manifest.js';
+import { mediaInput } from '../../io/media/inputs.js';
+import { type LabelledLook, trainDiscriminator } from '../../methods/detection/discriminator.js';
+import { embeddingSlot } from '../../methods/embedding/slot.js';
+import { seededRandom } from '../../methods/maths/random.js';
+import type { Model } from '../../methods/model.js';
+import { choiceSchema } from '../../methods/slot.js';
+import { fingerprintOf } from '../../pipelines/fingerprint.js';
+import type { RadarConfig } from '../../pipelines/sar/pipeline.js';
+import type { Monitor } from '../monitor.js';
+import { readAreas } from '../plan.js';
+import type { PoolOptions } from '../pool.js';
+import { readInputs } from '../read-inputs.js';
 
 /** Of each kind, and large enough to have a chip. */
 const LEAST_EXAMPLES = 10;
@@ -61,6 +61,6 @@ export function learnRadarModel(looks: readonly LabelledLook[], { config, monito
     random: seededRandom(config.train.seed),
     progress: monitor.progress,
   });
-  const content = { ...learned, embed: choiceSchema(embeddingSlot).parse({}) };
+  const content = { ...learned, embed: choiceSchema(embeddingSlot).parse({ method: 'hadamard' }) };
   return { fingerprint: fingerprintOf(content), ...content };
 }

@@ -1,0 +1,81 @@
+// What a search by shot does not need is loaded only when it is needed: start-up is most of its time.
+import { UsageError } from '../errors.js';
+import { type Catalogue, openCatalogue } from '../io/search/catalogue.js';
+import { searchLike, shotHolding } from '../runtime/search/by-example.js';
+import { type Share, sharesOf, warnOfOthers } from '../runtime/search/one-model.js';
+import { checkScope, type Hit } from '../runtime/search/scope.js';
+import { log, printable } from './log.js';
+import { type ScopeFlags, scopeOf, shotFields, shotText } from './scope.js';
+import { exitStatus, type Terminal, withTerminal } from './terminal.js';
+
+const SHEET_COLUMNS = 5;
+
+interface Flags extends ScopeFlags {
+  readonly like?: string;
+  readonly shot?: string;
+  readonly concept?: string;
+  readonly top: number;
+  readonly model?: string;
+  readonly sheet?: string;
+  readonly json?: boolean;
+}
+
+async function exampleOf(
+  catalogue: Catalogue,
+  { like = '', shot, model }: Flags,
+): Promise<{ share: Share; queries: Float32Array[] }> {
+  if (shot === undefined) {
+    const { queriesFrom, shareWithModel } = await import('../runtime/search/query.js');
+    const share = await shareWithModel(catalogue, model);
+    return { share, queries: await queriesFrom(like, share.model) };
+  }
+  const [, stream = shot, frame = 0] = /^(.+)@(\d+)$/s.exec(shot) ?? [];
+  const { shelf, row } = shotHolding(catalogue.shelves, stream, Number(frame));
+  return {
+    share: sharesOf(catalogue).find(({ shelves }) => shelves.includes(shelf)) as Share,
+    queries: [shelf.vectorAt(row)],
+  };
+}
+
+async function find(catalogue: Catalogue, flags: Flags, terminal: Terminal): Promise<Hit[]> {
+  const scope = scopeOf(flags);
+  checkScope(catalogue.shelves, scope);
+  if (flags.concept === undefined) {
+    const { share, queries } = await exampleOf(catalogue, flags);
+    warnOfOthers(catalogue, share, terminal.warning);
+    return searchLike(queries, share.shelves, flags.top, scope);
+  }
+  const { searchConcept } = await import('../runtime/search/by-concept.js');
+  const hits = await searchConcept(catalogue, flags.concept, flags.top, scope);
+  if (sharesOf(catalogue).length > 1)
+    terminal.warning('the folder holds the scores of several models, which may not rank alike');
+  return hits;
+}
+
+export async function search(folder: string, flags: Flags): Promise<number> {
+  if ([flags.like, flags.shot, flags.concept].filter((given) => given !== undefined).length !== 1) {
+    throw new UsageError('say what to find, with one of --like, --shot and --concept');
+  }
+  const { outcome: hits, terminal } = await withTerminal({ drains: false }, async (monitor) =>
+    find(await openCatalogue(folder, monitor), flags, monitor),
+  );
+  if (flags.sheet) {
+    const { writeContactSheet } = await import('../io/search/contact-sheet.js');
+    const thumbnails = hits.map(({ shelf, row }) => shelf.thumbnailAt(row));
+    const rows = Array.from({ length: Math.ceil(hits.length / SHEET_COLUMNS) }, (_, i) =>
+      thumbnails.slice(i * SHEET_COLUMNS, (i + 1) * SHEET_COLUMNS),
+    );
+    await writeContactSheet(flags.sheet, rows);
+  }
+  if (flags.json)
+    console.log(
+      JSON.stringify(
+        hits.map((hit) => ({ ...shotFields(hit), score: hit.score, model: hit.shelf.model })),
+        null,
+        2,
+      ),
+    );
+  else for (const hit of hits) console.log(printable(`${hit.score.toFixed(3).padStart(6)}  ${shotText(hit)}`));
+  if (hits.length === 0) log('note', 'no shot lies within --stream, --from and --to');
+  return exitStatus(terminal);
+}

@@ -1,0 +1,216 @@
+// A shelf describes the shots of some Arrow files of one model: their sign codes, their times, and where
+// their vectors and thumbnails lie. Its file is a little-endian uint32, that many bytes of JSON, and the
+// sections that the JSON lists. It is only a cache: one of another version is made again.
+import { closeSync, openSync, readSync } from 'node:fs';
+import { causeOf } from '../../errors.js';
+import type { Bits, Matrix } from '../../kernels/types.js';
+import { SCALARS, wordsFor } from '../../methods/search/sign-codes.js';
+
+export const SHELF_VERSION = 1;
+
+/** What is kept of each shot, as doubles. `stream` and `file` are places in lists. */
+export const FACTS = [
+  'stream',
+  'epoch',
+  'startFrame',
+  'endFrame',
+  'startTime',
+  'endTime',
+  'timestamp',
+  'file',
+  'vectorAt',
+  'thumbnailAt',
+  'thumbnailBytes',
+] as const;
+export const FACT = Object.fromEntries(FACTS.map((name, i) => [name, i])) as Record<(typeof FACTS)[number], number>;
+
+export interface FileStamp {
+  readonly name: string;
+  readonly size: number;
+  readonly modified: number;
+}
+
+type Section = 'centres' | 'bits' | 'scalars' | 'facts' | 'streams';
+
+export interface ShelfHeader {
+  readonly version: number;
+  /** The model's fingerprint, and the settings of the tables' metadata. Empty if they had none. */
+  readonly model: string;
+  readonly settings: string;
+  readonly dims: number;
+  readonly files: readonly FileStamp[];
+  /** The shots are in order of their nearest centre, and centre i has those from `starts[i]` to `starts[i + 1]`. */
+  readonly starts: readonly number[];
+  /** The offset after the JSON, and the length. */
+  readonly sections: Readonly<Record<Section, readonly [number, number]>>;
+}
+
+export interface StoredShot {
+  readonly stream: string;
+  readonly epoch: number;
+  readonly startFrame: number;
+  readonly endFrame: number;
+  readonly startTime: number;
+  readonly endTime: number;
+  readonly timestamp?: number;
+}
+
+/** Fills `target` from a place in some bytes. */
+export type ReadAt = (target: Uint8Array, position: number) => Uint8Array;
+
+export interface Shelf extends ShelfHeader {
+  readonly rows: number;
+  /** Rotated. */
+  centres(): Matrix;
+  /** Valid until the next call on any shelf. */
+  codes(begin: number, end: number): { codes: Bits; scalars: Float32Array };
+  facts(): Float64Array;
+  streams(): string[];
+  shotAt(row: number): StoredShot;
+  vectorAt(row: number): Float32Array;
+  /** A JPEG, or no bytes. */
+  thumbnailAt(row: number): Uint8Array;
+}
+
+export function encodeShelf(
+  header: Omit<ShelfHeader, 'version' | 'sections'>,
+  content: Record<Section, ArrayBufferView>,
+): Buffer {
+  const parts = Object.entries(content).map(([name, { buffer, byteOffset, byteLength }]) => ({
+    name,
+    bytes: new Uint8Array(buffer, byteOffset, byteLength),
+  }));
+  const sections: Record<string, [number, number]> = {};
+  let offset = 0;
+  for (const { name, bytes } of parts) {
+    sections[name] = [offset, bytes.length];
+    offset += bytes.length;
+  }
+  const json = Buffer.from(JSON.stringify({ version: SHELF_VERSION, ...header, sections }));
+  return Buffer.concat([new Uint8Array(Uint32Array.of(json.length).buffer), json, ...parts.map(({ bytes }) => bytes)]);
+}
+
+/** Few enough for the least limit on open files that systems have. */
+const MOST_OPEN = 200;
+
+/** Reads files by their paths, and keeps the latest open. */
+export function createFileReader(): { of(path: string): ReadAt; close(): void } {
+  const open = new Map<string, number>();
+  function close(): void {
+    for (const handle of open.values()) closeSync(handle);
+    open.clear();
+  }
+  return {
+    close,
+    of: (path) => (target, position) => {
+      try {
+        if (!open.has(path) && open.size >= MOST_OPEN) close();
+        const handle = open.get(path) ?? openSync(path, 'r');
+        open.set(path, handle);
+        if (readSync(handle, target, 0, target.length, position) < target.length) throw new Error('it is cut short');
+        return target;
+      } catch (error) {
+        throw new Error(`can't read ${path}: ${causeOf(error)}; if a run was tidying the folder, try again`);
+      }
+    },
+  };
+}
+
+function once<Value>(make: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => {
+    value ??= make();
+    return value;
+  };
+}
+
+let scratch = new Uint8Array(0);
+
+/**
+ * `size` is of the shelf's own bytes, and `fileNamed` reads an Arrow file. With `keep` the codes stay in memory, which
+ * pays from the second search on. Undefined if the bytes are not a whole shelf of this version.
+ */
+export function openShelf(
+  read: ReadAt,
+  size: number,
+  fileNamed: (name: string) => ReadAt,
+  keep: boolean,
+): Shelf | undefined {
+  const [length] = size > 4 ? new Uint32Array(read(new Uint8Array(4), 0).buffer) : [size];
+  let header: ShelfHeader;
+  try {
+    header = JSON.parse(Buffer.from(read(new Uint8Array(Math.min(length, size)), 4)).toString());
+    if (
+      header.version !== SHELF_VERSION ||
+      4 + length + header.sections.streams[0] + header.sections.streams[1] !== size
+    )
+      return undefined;
+  } catch {
+    return undefined;
+  }
+  const part = (section: Section, target: Uint8Array, from = 0): Uint8Array =>
+    read(target, 4 + length + header.sections[section][0] + from);
+  const whole = (section: Section): ArrayBufferLike =>
+    part(section, new Uint8Array(header.sections[section][1])).buffer;
+  const rows = header.starts[header.starts.length - 1];
+  const width = wordsFor(header.dims);
+  const kept = once(() => ({ words: new Int32Array(whole('bits')), scalars: new Float32Array(whole('scalars')) }));
+  const streams = once((): string[] => JSON.parse(Buffer.from(whole('streams')).toString()));
+  let allFacts: Float64Array | undefined;
+  const factsAt = (row: number): Float64Array =>
+    allFacts?.subarray(row * FACTS.length, (row + 1) * FACTS.length) ??
+    new Float64Array(part('facts', new Uint8Array(8 * FACTS.length), 8 * FACTS.length * row).buffer);
+  const stored = (facts: Float64Array, at: number, bytes: number): Uint8Array =>
+    fileNamed(header.files[facts[FACT.file]].name)(new Uint8Array(bytes), at);
+
+  return {
+    ...header,
+    rows,
+    streams,
+    facts(): Float64Array {
+      allFacts ??= new Float64Array(whole('facts'));
+      return allFacts;
+    },
+    centres: once(() => ({
+      values: new Float32Array(whole('centres')),
+      rows: header.starts.length - 1,
+      columns: 32 * width,
+    })),
+    codes(begin, end): { codes: Bits; scalars: Float32Array } {
+      const count = end - begin;
+      if (keep) {
+        const { words, scalars } = kept();
+        return {
+          codes: { words: words.subarray(begin * width, end * width), rows: count, width },
+          scalars: scalars.subarray(SCALARS * begin, SCALARS * end),
+        };
+      }
+      if (scratch.length < 4 * count * (width + SCALARS)) scratch = new Uint8Array(4 * count * (width + SCALARS));
+      const words = new Int32Array(scratch.buffer, 0, count * width);
+      const scalars = new Float32Array(scratch.buffer, words.byteLength, count * SCALARS);
+      part('bits', scratch.subarray(0, words.byteLength), 4 * begin * width);
+      part('scalars', scratch.subarray(words.byteLength, words.byteLength + scalars.byteLength), 4 * begin * SCALARS);
+      return { codes: { words, rows: count, width }, scalars };
+    },
+    shotAt(row): StoredShot {
+      const [stream, epoch, startFrame, endFrame, startTime, endTime, timestamp] = factsAt(row);
+      return {
+        stream: streams()[stream],
+        epoch,
+        startFrame,
+        endFrame,
+        startTime,
+        endTime,
+        ...(!Number.isNaN(timestamp) && { timestamp }),
+      };
+    },
+    vectorAt(row): Float32Array {
+      const facts = factsAt(row);
+      return new Float32Array(stored(facts, facts[FACT.vectorAt], 4 * header.dims).buffer);
+    },
+    thumbnailAt(row): Uint8Array {
+      const facts = factsAt(row);
+      return stored(facts, facts[FACT.thumbnailAt], facts[FACT.thumbnailBytes]);
+    },
+  };
+}
