@@ -16,6 +16,9 @@ import { reduction, stills, tracks } from './checks/segmentation.js';
 import { ships } from './checks/ships.js';
 import { shotBoundaries } from './checks/shots.js';
 import { againstVlfeat } from './checks/vlfeat.js';
+import { watchMemory } from './checks/watch-memory.js';
+import { againstMinCut, ucr } from './checks/watch-papers.js';
+import { highway, lighting } from './checks/watching.js';
 import { type Figure, report } from './figure.js';
 
 type Figures = Iterable<Figure> | AsyncIterable<Figure>;
@@ -48,6 +51,11 @@ const CHECKS: Readonly<Record<string, () => Figures>> = {
   alarms: () => falseAlarms(full),
   strips: () => strips(full),
   ships: () => ships(full),
+  highway: () => highway(full),
+  lighting: () => lighting(full),
+  ucr: () => ucr(full),
+  cut: againstMinCut,
+  cameras: () => (full ? watchMemory() : []),
   kafka: () => withBroker(({ address }) => kafkaRoundTrip(address)),
   clients: () => withBroker(({ address }) => otherClients(address)),
   faults: () => (full ? withBroker(faults) : []),

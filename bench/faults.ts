@@ -23,7 +23,7 @@ const QUICK = [`session.timeout.ms=${SESSION_MS}`, 'heartbeat.interval.ms=300', 
   (own) => `kafka.properties.${own}`,
 );
 
-/** A drifting pattern with a cut now and then, or a strip of sea with a ship. Every other stream has no numbers in its headers. */
+/** A drifting pattern with a cut now and then, a still one that a box crosses, or a strip of sea with a ship. Every other stream has no numbers in its headers. */
 function messageOf(pipeline: string, stream: number, index: number): Omit<Outgoing, 'topic'> {
   const { width, height } = SIZE;
   const common = { width: String(width), height: String(height) };
@@ -38,11 +38,15 @@ function messageOf(pipeline: string, stream: number, index: number): Omit<Outgoi
       headers: { ...common, type: 'float32', ...(numbered && { row: String(index * height) }) },
     };
   }
-  const random = seededRandom(stream, Math.floor(index / (23 + stream)));
+  const watched = pipeline === 'watch';
+  const random = seededRandom(stream, watched ? 0 : Math.floor(index / (23 + stream)));
   const [across, down, grey] = [random() / 3, random() / 3, 70 + 110 * random()];
-  const value = new Uint8Array(width * height).map(
-    (_, i) => grey + 60 * Math.sin(across * ((i % width) + index / 2)) * Math.cos((down * i) / width),
-  );
+  const value = new Uint8Array(width * height).map((_, i) => {
+    const [x, y] = [i % width, i / width];
+    if (watched && Math.abs(x - ((4 * index) % (140 + stream)) + 20) < 8 && Math.abs(y - 30) < 12)
+      return grey > 128 ? 5 : 250;
+    return grey + 60 * Math.sin(across * (x + (watched ? 0 : index / 2))) * Math.cos(down * y);
+  });
   return {
     key: `camera-${stream}`,
     value,

@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { ROOT } from './data.js';
 import { indexSection } from './methods/index-rows.js';
 import { cellsIn, sectionText } from './methods/section.js';
+import { maskSection, signalSection } from './methods/watch-rows.js';
 
-const SECTIONS = [indexSection];
+const SECTIONS = [indexSection, maskSection, signalSection];
 const PAGE = join(ROOT, 'docs', 'methods.md');
 const INTRODUCTION = `# Methods
 

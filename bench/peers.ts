@@ -33,7 +33,10 @@ export function buildVlfeat(): string {
 /** A Python with the packages of peers/requirements.txt. */
 export function preparePython(): string {
   const python = join(CACHE, 'venv', 'bin', 'python');
-  if (spawnSync(python, ['-c', 'import confluent_kafka, duckdb, numpy, pyarrow, rasterio, skimage']).status === 0)
+  if (
+    spawnSync(python, ['-c', 'import confluent_kafka, cv2, duckdb, maxflow, numpy, pyarrow, rasterio, skimage'])
+      .status === 0
+  )
     return python;
   execFileSync('python3', ['-m', 'venv', join(CACHE, 'venv')], { stdio: 'inherit' });
   execFileSync(python, ['-m', 'pip', 'install', '-q', '-r', join(PEERS, 'requirements.txt')], { stdio: 'inherit' });

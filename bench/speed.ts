@@ -1,4 +1,4 @@
-// `npm run bench [-- index train search segment sar kafka]`: our speed beside the peers', in one run on one core. Linux only.
+// `npm run bench [-- index train search segment sar watch kafka]`: our speed beside the peers', in one run on one core. Linux only.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -19,6 +19,7 @@ import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, pro
 import { radarSpeed } from './radar-speed.js';
 import { searchSpeed } from './search-speed.js';
 import { trainingSpeed } from './training-speed.js';
+import { watchSpeed } from './watch-speed.js';
 
 /** VLFeat's time a frame does not depend on the frame, and it would take minutes over a whole video. */
 const PEER_FRAMES = 60;
@@ -165,9 +166,12 @@ async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
   if (pipelines.includes('search')) yield* searchSpeed();
   if (pipelines.includes('segment')) yield* segmenting();
   if (pipelines.includes('sar')) yield* radarSpeed();
+  if (pipelines.includes('watch')) yield* watchSpeed();
 }
 
 console.log(`On ${cpus()[0].model}; Node ${process.version}, ffmpeg ${findFfmpeg().version}.\n`);
 await report(
-  figures(process.argv.length > 2 ? process.argv.slice(2) : ['index', 'train', 'search', 'segment', 'sar', 'kafka']),
+  figures(
+    process.argv.length > 2 ? process.argv.slice(2) : ['index', 'train', 'search', 'segment', 'sar', 'watch', 'kafka'],
+  ),
 );

@@ -1,5 +1,5 @@
 # For the best concept scores. Train with it: framesift train clips --config config/index-accurate.yaml --model mine.fsm
-# Motion and sound are left out of the model where the training inputs have none.
+# Motion is left out of the model where the training inputs have none.
 pipeline: index
 sample:
   every: 6
@@ -7,15 +7,13 @@ channels:
   sift:
     features: { bin: 4, scales: 4, mirror: true }
     project: { dims: 80, positions: true }
-  layout:
-    features: { method: dense-hog, scales: 3, mirror: true }
-    codebook: { size: 64 }
-    encode: { pyramid: 1x1+3x1 }
   texture:
     features: { method: dense-lbp, scales: 2, step: 6, cell: 2 }
     codebook: { size: 64 }
     encode: { pyramid: 1x1+3x1 }
   motion:
-    features: { method: motion }
-  sound:
-    features: { method: mfcc }
+    features: { method: motion, step: 3, cell: 4 }
+    project: { dims: 64, positions: true }
+  # Add this where the concepts can be heard.
+  # sound:
+  #   features: { method: mfcc }

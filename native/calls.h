@@ -42,5 +42,6 @@ using Calls = std::vector<std::pair<const char*, napi_callback>>;
 
 Calls encodingCalls();
 Calls segmentationCalls();
+Calls watchingCalls();
 
 }  // namespace framesift

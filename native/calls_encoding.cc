@@ -144,13 +144,19 @@ double callCompareRows(const Arguments& args) {
   return 0;
 }
 
-double callCompareBits(const Arguments& args) {
-  constexpr size_t kMostPlanes = 8;
+double callBoundProducts(const Arguments& args) {
   const Bits rows = readBits(args.at(0, "rows"), 1 << 28);
-  const Bits planes = readBits(args.at(1, "planes"), kMostPlanes);
-  args.at(1, "planes").check(planes.width == rows.width, "and rows differ in their width");
-  compareBits(rows, planes, args.at(2, "out").array<int32_t>(rows.rows));
+  const Value value = args.at(2, "probe");
+  const auto number = [&](const char* name) { return float(value[name].number(-kLargest, kLargest)); };
+  const Probe probe = {value["planes"].array<int32_t>(kQueryPlanes * rows.width), number("base"), number("step"),
+                       number("doubt")};
+  boundProducts(rows, args.at(1, "scalars").array<float>(3 * rows.rows), probe, args.at(3, "out").array<float>(rows.rows));
   return 0;
+}
+
+double callFirstAbove(const Arguments& args) {
+  const auto [values, length] = args.at(0, "values").anyArray<float>();
+  return firstAbove(values, args.at(1, "from").whole(0, length), length, args.at(2, "floor").number(-kLargest, kLargest));
 }
 
 double callColumnProducts(const Arguments& args) {
@@ -185,7 +191,8 @@ Calls encodingCalls() {
       {"assignPath", guarded<callAssignPath>},
       {"assignTree", guarded<callAssignTree>},
       {"compareRows", guarded<callCompareRows>},
-      {"compareBits", guarded<callCompareBits>},
+      {"boundProducts", guarded<callBoundProducts>},
+      {"firstAbove", guarded<callFirstAbove>},
       {"columnProducts", guarded<callColumnProducts>},
       {"accumulate", guarded<callAccumulate>},
   };

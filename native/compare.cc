@@ -20,12 +20,40 @@ float sumTerms(const float* a, const float* b, size_t length, Term term) {
   return sumOf((sums[0] + sums[1]) + (sums[2] + sums[3]));
 }
 
-/** The bits that differ. `width` is even. */
-inline int32_t hamming(const int32_t* a, const int32_t* b, size_t width) {
+/** The sum over the planes p of 2^p times the bits that differ from the row's. `width` is even. */
+inline int32_t weightedHamming(const int32_t* row, const int32_t* planes, size_t width) {
   int32_t count = 0;
-#pragma GCC unroll 8
-  for (size_t w = 0; w < width; w += 2) count += __builtin_popcountll(load<uint64_t>(a + w) ^ load<uint64_t>(b + w));
+  for (size_t w = 0; w < width; w += 2) {
+    for (size_t p = 0; p < kQueryPlanes; p++) {
+      count += __builtin_popcountll(load<uint64_t>(row + w) ^ load<uint64_t>(planes + p * width + w)) << p;
+    }
+  }
   return count;
+}
+
+#if defined(__AVX512F__)
+/** The same for every row, where the processor counts bits in vectors. `width` is a multiple of 16. */
+__attribute__((target("avx512vpopcntdq"))) void wideHamming(const Bits& rows, const int32_t* planes, float* out) {
+  constexpr size_t kAhead = 512;
+  for (size_t i = 0; i < rows.rows; i++) {
+    const int32_t* row = rows.words + i * rows.width;
+    Ints counts = {};
+    for (size_t w = 0; w < rows.width; w += kLanes) {
+      __builtin_prefetch(row + w + kAhead);
+      for (size_t p = 0; p < kQueryPlanes; p++) {
+        counts += Ints(_mm512_popcnt_epi32(__m512i(load<Ints>(row + w) ^ load<Ints>(planes + p * rows.width + w)))) << p;
+      }
+    }
+    out[i] = sumOf(__builtin_convertvector(counts, Floats));
+  }
+}
+#endif
+
+void countDifferences(const Bits& rows, const int32_t* planes, float* out) {
+#if defined(__AVX512F__)
+  if (rows.width % kLanes == 0 && __builtin_cpu_supports("avx512vpopcntdq")) return wideHamming(rows, planes, out);
+#endif
+  for (size_t i = 0; i < rows.rows; i++) out[i] = weightedHamming(rows.words + i * rows.width, planes, rows.width);
 }
 
 }  // namespace
@@ -41,14 +69,23 @@ void compareRows(const Matrix& rows, const float* vector, bool chiSquared, float
   });
 }
 
-void compareBits(const Bits& rows, const Bits& planes, int32_t* out) {
-  for (size_t i = 0; i < rows.rows; i++) {
-    int32_t sum = 0;
-    for (size_t p = 0; p < planes.rows; p++) {
-      sum += hamming(rows.words + i * rows.width, planes.words + p * rows.width, rows.width) << p;
-    }
-    out[i] = sum;
+void boundProducts(const Bits& rows, const float* __restrict scalars, const Probe& probe, float* __restrict out) {
+  countDifferences(rows, probe.planes, out);
+  const float even = ((1 << kQueryPlanes) - 1) * 16 * rows.width;
+  for (size_t i = 0; i < rows.rows; i++, scalars += 3) {
+    out[i] = probe.base + scalars[0] + scalars[1] * probe.step * (even - out[i]) + scalars[2] * probe.doubt;
   }
+}
+
+size_t firstAbove(const float* values, size_t from, size_t count, float floor) {
+  constexpr size_t kBlock = 64;
+  for (; from + kBlock <= count; from += kBlock) {
+    int32_t above = 0;
+    for (size_t i = 0; i < kBlock; i++) above += values[from + i] > floor;
+    if (above) break;
+  }
+  while (from < count && !(values[from] > floor)) from++;
+  return from;
 }
 
 }  // namespace framesift

@@ -67,6 +67,14 @@ struct Tree {
   float threshold, cutoff;
 };
 
+constexpr size_t kTile = 8;
+constexpr size_t kQueryPlanes = 3;
+
+struct Probe {
+  const int32_t* planes;
+  float base, step, doubt;
+};
+
 struct Bits {
   const int32_t* words;
   size_t rows, width;
@@ -113,6 +121,14 @@ struct MergeList {
   double* costs;
 };
 
+/** Luma, two colour differences, the variance of luma and of colour, and how far a pixel is toward being replaced. */
+constexpr size_t kBackgroundBands = 6;
+
+struct Comparison {
+  float threshold, lumaFloor, colourFloor, slack, darkestShadow;
+};
+
+constexpr size_t kFields = 4;
 constexpr int kMotionBlock = 8;
 constexpr size_t kSiftDims = 128;
 constexpr size_t kSiftCells = 4;
@@ -132,7 +148,8 @@ size_t assignNeighbours(const Matrix& points, const Gaussians& gaussians, const 
 size_t assignPath(const Matrix& points, const Gaussians& gaussians, const PathSearch& search, const Posteriors& out);
 size_t assignTree(const Matrix& points, const Gaussians& nodes, const Tree& tree, const Posteriors& out);
 void compareRows(const Matrix& rows, const float* vector, bool chiSquared, float* out);
-void compareBits(const Bits& rows, const Bits& planes, int32_t* out);
+void boundProducts(const Bits& rows, const float* scalars, const Probe& probe, float* out);
+size_t firstAbove(const float* values, size_t from, size_t count, float floor);
 void columnProducts(const double* values, size_t rows, size_t columns, double* out);
 void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums);
 void blur(const Matrix& image, const float* weights, size_t reach, float* out);
@@ -146,6 +163,15 @@ size_t findBorders(const Matrix& strength, const Labels& labels, size_t room, do
 void refineMotion(const Packed& now, const Packed& before, const Labels& labels, const SparseMatrix& neighbours,
                   float* motion);
 size_t mergeRegions(const RegionGraph& graph, double lambda, size_t most, const MergeList& out);
+void shiftImage(const Matrix& image, float dx, float dy, float* out);
+void compareBackground(const Bands& frame, const float* model, const Comparison& comparison, float* out);
+void learnBackground(const Bands& frame, const float* holds, float rate, float* model);
+void stepCosts(const Matrix& image, float gamma, float* out);
+void geodesicScan(const Bands& costs, size_t passes, float* fields);
+void proposeMask(const float* inside, const float* outside, const float* sides, size_t count, float lead, uint8_t* out);
+double maskEnergy(const uint8_t* mask, const Matrix& odds, const float* guide, float lambda, float eta);
+void countPositive(const Matrix& image, uint8_t* out);
+void warpDistances(const float* query, const Matrix& references, float* out);
 void sparseStep(const SparseMatrix& sparse, const Matrix& block, const Recurrence& factors, float* out);
 
 }  // namespace framesift

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { describeOptions, type OptionInfo } from '../src/methods/options.js';
 import type { Method, Slot } from '../src/methods/slot.js';
+import { ruleOptions } from '../src/methods/tracking/rules.js';
 import { projectOptions } from '../src/pipelines/index/config.js';
 import { PIPELINES } from '../src/pipelines/registry.js';
 import { runtimeOptions } from '../src/runtime/config.js';
@@ -46,9 +47,15 @@ function slotSection({ key, summary, methods }: Slot<unknown>): string {
   return `\n### \`${key}.method\`: ${summary}\n${parts.join('')}`;
 }
 
+/** Sections that a schema does not show by itself. */
+const MORE: Readonly<Record<string, z.ZodRawShape>> = {
+  index: { project: projectOptions.prefault({}) },
+  watch: { 'rules.NAME': ruleOptions.prefault({}) },
+};
+
 export function configPage(): string {
   const pipelines = PIPELINES.map(({ name, options, slots }) => {
-    const own: z.ZodRawShape = name === 'index' ? { project: projectOptions.prefault({}) } : {};
+    const own: z.ZodRawShape = MORE[name] ?? {};
     return `\n## Pipeline \`${name}\`\n${table(describeOptions({ ...options, ...own }))}${slots.map(slotSection).join('')}`;
   });
   return `${INTRODUCTION}\n## Every pipeline\n${table(describeOptions(runtimeOptions))}${pipelines.join('')}`;

@@ -79,7 +79,12 @@ export function* ships(full: boolean): Generator<Figure> {
   yield atLeast(`${name}, AP`, precision, 0.85, 3);
   const untrained = ['discriminate.method=contrast'];
   for (const words of full
-    ? [untrained, [...untrained, 'detect.method=window'], [...untrained, 'detect.clutter=log-normal']]
+    ? [
+        untrained,
+        [...untrained, 'group.outline=geos'],
+        [...untrained, 'detect.method=window'],
+        [...untrained, 'detect.clutter=log-normal'],
+      ]
     : []) {
     const own = scoreOf([runInto('sar', manifestOf(all), ...settings(...words))], all);
     yield {

@@ -66,10 +66,14 @@ Scene-15 is trained on 1,500 images and scored on 600, so a gap of 0.02 is withi
     row('features.method=harris-sift', 'Objects are seen from many angles.'),
     row('features.method=hessian-sift', 'The same, for blobs.'),
     row('features.method=motion', 'As a further channel, for actions.', { stills: false, clips: true }),
-    row('features.method=mfcc', 'As a further channel. Most of these clips are silent.', {
-      stills: false,
-      clips: true,
-    }),
+    row(
+      'channels.a.features.method=motion channels.b.features.method=mfcc',
+      'The concepts can be heard. Most of these clips are silent, so sound is measured beside motion.',
+      {
+        stills: false,
+        clips: true,
+      },
+    ),
     row(
       'assign.method=exact',
       'Codes must match another Fisher implementation, or must not depend on earlier frames.',

@@ -1,9 +1,15 @@
+import { UsageError } from '../errors.js';
 import { readLabels } from '../io/labelled.js';
 import { loadModel } from '../io/model-file.js';
-import type { Evaluation } from '../methods/concepts/metrics.js';
+import { holdsSignals, readSignals } from '../io/signal-file.js';
+import { type Evaluation, evaluate as figuresOf } from '../methods/concepts/metrics.js';
+import { conceptsOf } from '../methods/model.js';
+import { suggestion } from '../methods/options.js';
+import { loadSignalModel } from '../methods/signals/classifier.js';
 import { indexPipeline } from '../pipelines/index/pipeline.js';
 import { loadIndexConfig } from '../runtime/config.js';
 import { crossValidate, evaluateModel } from '../runtime/training/evaluate.js';
+import { EXIT } from './exit.js';
 import { log, printable } from './log.js';
 import { exitStatus, withTerminal } from './terminal.js';
 
@@ -14,6 +20,7 @@ interface Flags {
   readonly threads: number;
   readonly folds?: number;
   readonly json?: boolean;
+  readonly index?: string;
 }
 
 /** A row for each label. Its last columns, which are numbered like the rows, say what its inputs were named. */
@@ -36,7 +43,37 @@ function report({ accuracy, map, inputs, correct, concepts, confusion }: Evaluat
   ];
 }
 
+function print(outcome: Evaluation, { json, folds }: Flags, errors: number, model: string | undefined): void {
+  if (json) console.log(JSON.stringify({ ...outcome, folds, errors, model }, null, 2));
+  else for (const line of report(outcome)) console.log(printable(line));
+}
+
+async function evaluateSignals(labelled: string, flags: Flags): Promise<number> {
+  if (!flags.model || flags.folds)
+    throw new UsageError(`${labelled} holds signals; give the --model that was trained on others, and no --folds`);
+  const model = await loadModel(flags.model);
+  const classify = loadSignalModel(model);
+  const examples = await readSignals(labelled, flags.index);
+  const names = conceptsOf(model);
+  const stranger = examples.find(({ label }) => !names.includes(label));
+  if (stranger)
+    throw new UsageError(
+      `${labelled}: the model has no label "${stranger.label}"; ${suggestion(stranger.label, names)}`,
+    );
+  print(
+    figuresOf(
+      examples.map(({ label, signal }) => ({ labels: [label], scores: classify(signal).scores })),
+      names,
+    ),
+    flags,
+    0,
+    model.fingerprint,
+  );
+  return EXIT.done;
+}
+
 export async function evaluate(labelled: string, flags: Flags): Promise<number> {
+  if (await holdsSignals(labelled)) return evaluateSignals(labelled, flags);
   const { folds, threads } = flags;
   const config = await loadIndexConfig(flags.config, flags.set);
   // A config's own `model` is what it would be trained to, so cross-validation does not need it.
@@ -49,10 +86,6 @@ export async function evaluate(labelled: string, flags: Flags): Promise<number> 
       ? evaluateModel(rows, plan, training)
       : crossValidate(rows, folds as number, plan?.model, training);
   });
-  if (flags.json)
-    console.log(
-      JSON.stringify({ ...outcome, folds, errors: terminal.problems, model: plan?.model.fingerprint }, null, 2),
-    );
-  else for (const line of report(outcome)) console.log(printable(line));
+  print(outcome, flags, terminal.problems, plan?.model.fingerprint);
   return exitStatus(terminal);
 }

@@ -15,6 +15,11 @@ function positive(text: string): number {
   return value;
 }
 
+function margin(text: string): number {
+  if (positive(text) > 100) throw new InvalidArgumentError('Expected at most 100.');
+  return Number(text);
+}
+
 function anyNumber(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('Expected a number.');
   return Number(text);
@@ -27,7 +32,15 @@ function wholeNumber(least: number, most: number): (text: string) => number {
   };
 }
 
+const INPUTS = "videos, images, radar scenes, folders, CSV manifests, URLs or devices (default: the config's cameras)";
+
 const option = {
+  delta: (usual: number): Option =>
+    new Option('--delta <margin>', 'how alike is the same; higher gives fewer regions')
+      .argParser(margin)
+      .default(usual),
+  live: (): Option =>
+    new Option('--live', 'take HTTP inputs for cameras, as watch does, and connect again when they end'),
   set: (): Option =>
     new Option('--set <key=value>', 'change one config key; may be repeated')
       .argParser((setting: string, earlier: string[]) => [...earlier, setting])
@@ -79,7 +92,7 @@ function lazily(load: () => Promise<Handler>): (...words: unknown[]) => Promise<
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 const program = new Command('framesift')
   .description(
-    'Indexes and segments video, and prescreens radar, from files or Kafka, on plain CPUs, into Apache Arrow tables.',
+    'Indexes and segments video, and prescreens cameras and radar, from files or Kafka, on plain CPUs, into Apache Arrow tables.',
   )
   .version(version)
   .configureOutput({ outputError: (text, write) => write(redacted(text)) })
@@ -91,8 +104,9 @@ const program = new Command('framesift')
 program
   .command('run')
   .description('run a pipeline on files, or on a Kafka topic')
-  .argument('<pipeline>', '"index", "segment", "sar", or a YAML config')
-  .argument('[inputs...]', 'videos, images, radar scenes, folders, CSV manifests or URLs')
+  .argument('<pipeline>', '"index", "segment", "sar", "watch", or a YAML config')
+  .argument('[inputs...]', INPUTS)
+  .addOption(option.live())
   .option('--out <dir>', 'write Arrow files here')
   .option('--model <file>', 'a model made by "framesift train" (default: 15 kinds of scene, or ships for sar)')
   .addOption(option.set())
@@ -110,8 +124,9 @@ program
 
 program
   .command('publish')
-  .description('send the frames of files to a Kafka topic')
-  .argument('<inputs...>', 'videos, images, radar scenes, folders, CSV manifests or URLs')
+  .description('send the frames of files or cameras to a Kafka topic')
+  .argument('[inputs...]', INPUTS)
+  .addOption(option.live())
   .addOption(option.brokers().makeOptionMandatory())
   .requiredOption('--topic <name>', 'the topic; it is created if it is missing')
   .addOption(
@@ -140,7 +155,7 @@ program
 
 program
   .command('render')
-  .description('draw the regions and detections of a run over its input')
+  .description('draw the regions, detections, tracks and zones of a run over its input')
   .argument('<dir>', "the run's --out")
   .argument('<input>', 'the video, image or radar scene that it was made from')
   .requiredOption('--to <file>', 'a video such as out.mp4, or a .png or .jpg of one frame')
@@ -164,13 +179,16 @@ program
 
 program
   .command('train')
-  .description('learn a model from labelled videos or images, or with --set pipeline=sar from boxed targets')
+  .description('learn a model from labelled videos, images or signals, or with --set pipeline=sar from boxed targets')
   .argument(
     '<labelled>',
     'a folder with a subfolder a concept; or a CSV file with path and label, or path, x0, y0, x1 and y1',
   )
   .requiredOption('--model <file>', 'write the model here')
-  .option('--index <dir>', "learn new concepts from a few shots of this run's --out, and score all its shots")
+  .option(
+    '--index <dir>',
+    "learn new concepts from a few shots of this run's --out, and score all its shots; or find events there",
+  )
   .addOption(option.config())
   .addOption(option.set())
   .addOption(option.threads())
@@ -178,9 +196,10 @@ program
 
 program
   .command('eval')
-  .description("measure a model's accuracy on labelled videos or images")
+  .description("measure a model's accuracy on labelled videos, images or signals")
   .argument('<labelled>', 'a folder with a subfolder a concept, or a CSV file with the columns path and label')
   .option('--model <file>', 'the model (default: 15 kinds of scene)')
+  .option('--index <dir>', 'the --out of the run whose events are labelled')
   .option(
     '--folds <n>',
     'cross-validate the config on these inputs, keeping each group on one side',
@@ -223,6 +242,29 @@ withScope(program.command('cluster'))
   .addOption(option.sheet())
   .addOption(option.json())
   .action(lazily(async () => (await import('./cluster.js')).cluster));
+
+program
+  .command('zones')
+  .description("propose a camera's zones from a recording, as a config")
+  .argument('<input>', 'a video, or a URL that is read until Ctrl-C')
+  .addOption(option.delta(2))
+  .option('--most <n>', 'the most zones', wholeNumber(1, 100), 6)
+  .option('--picture <file>', 'draw them in a .png or .jpg')
+  .addOption(option.sequence())
+  .addOption(option.fps())
+  .addOption(option.config())
+  .addOption(option.set())
+  .action(lazily(async () => (await import('./zones.js')).zones));
+
+program
+  .command('passes')
+  .description('divide co-registered radar passes into regions that change alike')
+  .argument('<scenes...>', 'the passes, in their order')
+  .requiredOption('--to <file>', 'write the regions to this GeoTIFF')
+  .addOption(option.delta(4))
+  .addOption(option.set())
+  .addOption(option.json())
+  .action(lazily(async () => (await import('./passes.js')).passes));
 
 program
   .command('methods')

@@ -3,6 +3,7 @@ import { UsageError } from '../errors.js';
 import { readMasks } from '../io/arrow/read-masks.js';
 import { readScenes } from '../io/arrow/read-scenes.js';
 import { matchStream, streamsIn } from '../io/arrow/read-tables.js';
+import { readTracks } from '../io/arrow/read-tracks.js';
 import { prepareFolder } from '../io/atomic-file.js';
 import { type Input, type InputOptions, listInputs } from '../io/media/inputs.js';
 import { hasVideoName } from '../io/media/names.js';
@@ -52,11 +53,12 @@ export async function render(folder: string, word: string, flags: Flags): Promis
     return renderRadar(folder, input, scenes, flags);
   }
   const masks = await readMasks(folder, flags.stream ?? input.stream);
+  const tracks = await readTracks(folder, masks.stream, masks.metadata);
   await prepareFolder(dirname(to));
   const { outcome: drawn, terminal } = await withTerminal({ drains: true }, (monitor) =>
     still
-      ? renderStill(to, flags.frame ?? masks.frames[0], { input, masks, monitor })
-      : renderVideo(to, { input, masks, monitor }),
+      ? renderStill(to, flags.frame ?? masks.frames[0], { input, masks, tracks, monitor })
+      : renderVideo(to, { input, masks, tracks, monitor }),
   );
   if (drawn === 0 && exitStatus(terminal) === EXIT.done) throw new Error(`${input.stream} has no such frame`);
   if (drawn > 0) console.log(`Drew ${count(drawn, 'frame')} to ${to}.`);

@@ -6,7 +6,7 @@ import { readJournals } from '../io/arrow/journal.js';
 import { prepareFolder } from '../io/atomic-file.js';
 import { useProperties } from '../io/kafka/properties.js';
 import { openTopicSink } from '../io/kafka/topic-sink.js';
-import { type InputOptions, listInputs } from '../io/media/inputs.js';
+import type { Input, InputOptions } from '../io/media/inputs.js';
 import { loadModel } from '../io/model-file.js';
 import { keepModel } from '../io/search/stored-models.js';
 import type { Sink } from '../io/sink.js';
@@ -16,9 +16,11 @@ import type { IndexPlan } from '../pipelines/index/pipeline.js';
 import type { Plan } from '../pipelines/pipeline.js';
 import type { Table } from '../pipelines/table.js';
 import { errorsTable, TABLES } from '../pipelines/tables.js';
+import { hasCameras, inputsOf, isLive } from '../runtime/cameras.js';
 import { asIndexConfig, type Configured, loadConfig } from '../runtime/config.js';
 import type { Monitor } from '../runtime/monitor.js';
-import { planRun } from '../runtime/plan.js';
+import { openOutlets } from '../runtime/outlets.js';
+import { checkSizes, planRun } from '../runtime/plan.js';
 import type { Totals } from '../runtime/read-inputs.js';
 import { createRecorder } from '../runtime/recorder.js';
 import { type Run, runFiles } from '../runtime/run-files.js';
@@ -38,14 +40,16 @@ interface Flags extends InputOptions {
   readonly group?: string;
   readonly untilIdle?: number;
   readonly metrics?: string;
+  readonly live?: boolean;
 }
 
 function checkFlags(
   words: readonly string[],
   { out, outPrefix, brokers, topic, group, untilIdle, metrics }: Flags,
+  cameras: boolean,
 ): void {
   const faults: [boolean, string][] = [
-    [words.length === 0 && !topic, 'nothing to read; name some inputs, or give --brokers and --topic'],
+    [words.length === 0 && !topic && !cameras, 'nothing to read; name some inputs, or give --brokers and --topic'],
     [words.length > 0 && !!topic, 'read either inputs or --topic, not both'],
     [!out && !outPrefix, 'nowhere to write; give --out DIR, or --brokers and --out-prefix'],
     [!!out && !!outPrefix, 'write either to --out or to --out-prefix, not both'],
@@ -66,20 +70,20 @@ interface Job extends Run, Configured {
   readonly settings: unknown;
 }
 
-async function openFolder(folder: string, { plan, settings, config, monitor }: Job): Promise<Sink> {
+async function openFolder(folder: string, { plan, tables, settings, config, monitor }: Job): Promise<Sink> {
   await prepareFolder(folder);
-  if (plan.pipeline === 'index') await keepModel(folder, (plan as IndexPlan).model);
+  if (tables.some(({ name }) => name === 'shots')) await keepModel(folder, (plan as IndexPlan).model);
   return openFolderSink(folder, plan.metadata, settings, { ...config.files, onWarning: monitor.warning });
 }
 
 async function planFor(
   configured: Configured,
-  words: readonly string[],
+  inputs: readonly Input[],
   flags: Flags,
   monitor: Monitor,
 ): Promise<Plan> {
   const { pipeline, config } = configured;
-  if (pipeline.name !== 'index' || flags.topic || (flags.model ?? config.model))
+  if (pipeline.name !== 'index' || flags.topic || inputs.some(isLive) || (flags.model ?? config.model))
     return planRun(configured, flags.model);
   const training = {
     config: asIndexConfig(configured),
@@ -90,22 +94,19 @@ async function planFor(
   const usual = await loadModel();
   return pipeline.plan(
     config,
-    needsFitting(training.config, usual)
-      ? await modelForRun(await listInputs(words, flags), flags.out, training)
-      : usual,
+    needsFitting(training.config, usual) ? await modelForRun(inputs, flags.out, training) : usual,
   );
 }
 
 /** Both give the lines that they add to the summary. */
-async function fromFiles(words: readonly string[], flags: Flags, job: Job): Promise<Totals & { lines: string[] }> {
+async function fromFiles(inputs: readonly Input[], flags: Flags, job: Job): Promise<Totals & { lines: string[] }> {
   const { out, brokers = '', outPrefix: prefix = '' } = flags;
   const earlier = out ? await readJournals(out, (settings) => sameSettings(settings, job.settings)) : undefined;
   const present = out ? await readdir(out).catch((): string[] => []) : [];
-  if (earlier?.size === 0 && job.tables.some(({ name }) => present.includes(name))) {
+  if (earlier?.size === 0 && !inputs.some(isLive) && job.tables.some(({ name }) => present.includes(name))) {
     job.monitor.warning(`${out} already holds results of other settings, and this run's rows are added to them`);
   }
   const sink = await (out ? openFolder(out, job) : openTopicSink({ ...job, brokers, prefix }, job.plan.metadata));
-  const inputs = await listInputs(words, { ...flags, sar: job.pipeline.takes === 'strips' });
   const { skipped, ...totals } = await runFiles(inputs, job, sink, earlier).finally(sink.close);
   return { ...totals, lines: skipped > 0 ? [`Passed over ${count(skipped, 'input')} that ${out} already holds.`] : [] };
 }
@@ -128,14 +129,18 @@ export async function run(target: string, words: readonly string[], flags: Flags
   const configured = await loadConfig(target, flags.set);
   const { pipeline, config } = configured;
   if (flags.brokers) useProperties(config.kafka.properties);
-  checkFlags(words, flags);
+  checkFlags(words, flags, hasCameras(config));
+  const kinds = { sar: pipeline.takes === 'strips', live: flags.live || pipeline.name === 'watch' };
+  const inputs = flags.topic ? [] : await inputsOf(words, { ...flags, ...kinds }, config);
   const variant = activeVariant();
   const findings = pipeline.findings();
 
   const { outcome, terminal } = await withTerminal({ drains: true }, async (monitor) => {
-    const plan = await planFor(configured, words, flags, monitor);
+    const plan = await planFor(configured, inputs, flags, monitor);
     for (const warning of plan.warnings) monitor.warning(warning);
-    const recorder = createRecorder(findings, monitor);
+    await checkSizes(configured, plan, inputs);
+    const outlets = await openOutlets(config, monitor);
+    const recorder = createRecorder(findings, monitor, outlets);
     const tables = [...pipeline.tables(plan), errorsTable as Table];
     const job: Job = {
       ...configured,
@@ -147,7 +152,9 @@ export async function run(target: string, words: readonly string[], flags: Flags
       threads: flags.threads,
       maxBytes: config.buffer.bytes,
     };
-    const totals = await (flags.topic ? fromKafka(flags.topic, flags, job) : fromFiles(words, flags, job));
+    const totals = await (flags.topic ? fromKafka(flags.topic, flags, job) : fromFiles(inputs, flags, job)).finally(
+      () => Promise.all(outlets.map(({ close }) => close())),
+    );
     const placeOf = (table: string): string =>
       flags.out ? join(flags.out, table) : `topic ${flags.outPrefix}.${table}`;
     return { ...totals, tables: tableLines(recorder.counts, placeOf) };
@@ -158,5 +165,5 @@ export async function run(target: string, words: readonly string[], flags: Flags
   const speed = `${seconds.toFixed(1)} s (${Math.round(outcome.frames / seconds)} ${pipeline.takes}/s, ${variant} kernels)`;
   say(`Read ${read} in ${speed}${problems > 0 ? `, with ${count(problems, 'error')}` : ''}.`);
   for (const line of [...outcome.lines, ...findings.lines(), ...outcome.tables]) say(line);
-  return exitStatus(terminal, flags.topic !== undefined);
+  return exitStatus(terminal, flags.topic !== undefined || inputs.some(isLive));
 }

@@ -5,8 +5,13 @@ import { prepareFolder } from '../io/atomic-file.js';
 import { readBoxManifest } from '../io/box-manifest.js';
 import { namesOf, readLabels } from '../io/labelled.js';
 import { saveModel } from '../io/model-file.js';
-import type { Model } from '../methods/model.js';
+import { holdsSignals, readSignals } from '../io/signal-file.js';
+import { seededRandom } from '../methods/maths/random.js';
+import { conceptsOf, type Model } from '../methods/model.js';
+import { learnSignals } from '../methods/signals/classifier.js';
+import { fingerprintOf } from '../pipelines/fingerprint.js';
 import type { RadarConfig } from '../pipelines/sar/pipeline.js';
+import type { WatchConfig } from '../pipelines/watch/pipeline.js';
 import { asIndexConfig, type Configured, loadOptionalConfig } from '../runtime/config.js';
 import type { Monitor } from '../runtime/monitor.js';
 import { labelCandidates, learnRadarModel } from '../runtime/training/discriminator.js';
@@ -55,13 +60,21 @@ async function discriminatorTask(manifest: string, { config }: Configured, { thr
   };
 }
 
+async function signalTask(labelled: string, { config }: Configured, { index }: Flags): Promise<Task> {
+  const { signal, classify } = config as unknown as WatchConfig;
+  const examples = await readSignals(labelled, index);
+  return async ({ progress }) => {
+    const learned = learnSignals(examples, signal, classify, { random: seededRandom(classify.seed), progress });
+    const model = { ...learned, fingerprint: fingerprintOf(learned) };
+    return { model, learned: `${count(conceptsOf(model).length, 'label')} from ${count(examples.length, 'signal')}` };
+  };
+}
+
 export async function train(manifest: string, flags: Flags): Promise<number> {
-  const configured = await loadOptionalConfig(flags.config, flags.set);
-  const task = await (configured.pipeline.takes === 'strips' ? discriminatorTask : conceptTask)(
-    manifest,
-    configured,
-    flags,
-  );
+  const signals = flags.config === undefined && (await holdsSignals(manifest));
+  const configured = await loadOptionalConfig(flags.config, signals ? ['pipeline=watch', ...flags.set] : flags.set);
+  const taskFor = { sar: discriminatorTask, watch: signalTask }[configured.pipeline.name] ?? conceptTask;
+  const task = await taskFor(manifest, configured, flags);
   await prepareFolder(dirname(flags.model));
   if ((await stat(flags.model).catch(() => undefined))?.isDirectory()) {
     throw new UsageError(`--model ${flags.model} is a folder; name the file to write`);

@@ -1,4 +1,5 @@
 // What must reach no log, row or metric. Every text that leaves the process goes through `redacted`.
+import { UsageError } from '../errors.js';
 import { withoutCredentials } from './media/names.js';
 
 /** Replacing anything shorter would garble every message, and so give it away. */
@@ -11,4 +12,14 @@ export function keepSecret(secret: string): void {
 
 export function redacted(text: string): string {
   return [...secrets].reduce((rest, secret) => rest.replaceAll(secret, '***'), withoutCredentials(text));
+}
+
+/** Replaces each ${NAME} by that environment variable, which is then a secret. `key` is the text's place in a config. */
+export function fromEnvironment(text: string, key: string): string {
+  return text.replace(/\$\{(\w+)\}/g, (_, name: string) => {
+    const value = process.env[name];
+    if (value === undefined) throw new UsageError(`${key}: the environment has no variable ${name}`);
+    keepSecret(value);
+    return value;
+  });
 }

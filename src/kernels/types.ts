@@ -155,6 +155,18 @@ export interface MergeList {
   readonly costs: Float64Array;
 }
 
+/** How a frame is compared with the background. Floors are variances. */
+export interface Comparison {
+  /** In nats. */
+  readonly threshold: number;
+  readonly lumaFloor: number;
+  readonly colourFloor: number;
+  /** The share of the background's squared slope that counts as noise too. */
+  readonly slack: number;
+  /** The least share of its luma that a pixel in shadow keeps. */
+  readonly darkestShadow: number;
+}
+
 /** A `cutoff` is in nats: posteriors further than that below a point's best are dropped. */
 export interface Kernels {
   /** Filters `plane` to one channel. `mix` has a factor for each channel, then an offset. */
@@ -178,8 +190,10 @@ export interface Kernels {
   assignTree(points: Matrix, nodes: Gaussians, tree: Tree, out: Posteriors): number;
   /** Each row's dot product with `vector`, or the sum of (a - b)^2 / (|a| + |b|). */
   compareRows(rows: Matrix, vector: Float32Array, chiSquared: boolean, out: Float32Array): void;
-  /** For each row, the sum over the planes p of 2^p times the bits that differ. */
-  compareBits(rows: Bits, planes: Bits, out: Int32Array): void;
+  /** The first place from `from` on whose value is above `floor`, or else the length. */
+  firstAbove(values: Float32Array, from: number, floor: number): number;
+  /** The bounds of src/methods/search/sign-codes.ts, from three scalars a row. */
+  boundProducts(rows: Bits, scalars: Float32Array, probe: Probe, out: Float32Array): void;
   /** Fills the square `out` below its diagonal with the dot products of the columns. */
   columnProducts(values: Float64Array, columns: number, out: Float64Array): void;
   /** Adds to `sums`. */
@@ -204,6 +218,24 @@ export interface Kernels {
   refineMotion(now: Packed, before: Packed, regions: Labels, neighbours: SparseMatrix, motion: Float32Array): void;
   /** The full lambda-schedule, until a cost is above `lambda` or `out` is full. Returns how many merges it made. */
   mergeRegions(graph: RegionGraph, lambda: number, out: MergeList): number;
+  /** out(x, y) = image(x + dx, y + dy), bilinearly. Edges repeat. */
+  shiftImage(image: Matrix, dx: number, dy: number, out: Float32Array): void;
+  /** Each pixel's log-odds of foreground. The frame has three bands, and the model BACKGROUND_BANDS. */
+  compareBackground(frame: Bands, model: Float32Array, comparison: Comparison, out: Float32Array): void;
+  /** Learns where `holds` is 0. Elsewhere it adds up, and at 1 the frame replaces the background. */
+  learnBackground(frame: Bands, holds: Float32Array, rate: number, model: Float32Array): void;
+  /** Four bands: the cost of the step from each pixel to the west, north-west, north and north-east. */
+  stepCosts(image: Matrix, gamma: number, out: Float32Array): void;
+  /** Lowers FIELDS interleaved distance maps along the steps. A pass is one scan forward and one back. */
+  geodesicScan(costs: Bands, passes: number, fields: Float32Array): void;
+  /** Whether `outside` - `inside` + `lead` is above 0. Where both are FAR, whether `signed` is. */
+  proposeMask(inside: OneField, outside: OneField, signed: Float32Array, lead: number, out: Uint8Array): void;
+  /** Less the odds under the mask, lambda exp(-|difference in the guide| / eta) for each of the eight-way pairs that it cuts. */
+  maskEnergy(mask: Uint8Array, odds: Matrix, guide: Float32Array, lambda: number, eta: number): number;
+  /** The values above 0 in each square of TILE pixels a side. */
+  countPositive(image: Matrix, out: Uint8Array): void;
+  /** The root of the least summed squared difference under any warping, to each column of `references`. */
+  warpDistances(query: Float32Array, references: Matrix, out: Float32Array): void;
   /** out = product * sparse * block + own * block + old * out. */
   sparseStep(sparse: SparseMatrix, block: Matrix, factors: Recurrence, out: Float32Array): void;
   /** Readies new memory for the kernels, and returns the offset of its first cache line. */
@@ -215,6 +247,9 @@ export interface Kernels {
 export const CANDIDATES = 16;
 /** Grid rows that a neighbour search takes at a time. It seeks neighbours within them only. */
 export const BAND_ROWS = 16;
+/** Luma, two colour differences, the variance of luma and of colour, and how far a pixel is toward being replaced. */
+export const BACKGROUND_BANDS = 6;
+export const FIELDS = 4;
 export const LEVELS_A_UNIT = 2;
 export const MOTION_BLOCK = 8;
 export const SIFT_CELLS = 4;
@@ -227,4 +262,24 @@ export function siftCount(pixels: number, { step, bin }: SiftGrid): number {
 
 export function rowOf({ values, columns }: Matrix, row: number): Float32Array {
   return values.subarray(row * columns, (row + 1) * columns);
+}
+
+export const QUERY_PLANES = 3;
+
+/** A query, rounded to levels whose bits are in planes, lowest first. */
+export interface Probe {
+  readonly planes: Int32Array;
+  readonly base: number;
+  readonly step: number;
+  readonly doubt: number;
+}
+
+export const TILE = 8;
+/** The geodesic distance from nothing. */
+export const FAR = 1e6;
+
+/** One of FIELDS interleaved maps. */
+export interface OneField {
+  readonly fields: Float32Array;
+  readonly field: number;
 }

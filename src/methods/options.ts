@@ -36,11 +36,11 @@ function explain(issue: z.core.$ZodIssue, prefix: readonly string[]): string {
     const key = (name: string): string => [...path, name].join('.');
     return `unknown key "${key(issue.keys[0])}"; ${issue.message.replace(/"(.+)"/, (_, name) => `"${key(name)}"`)}`;
   }
-  // What was put under `kafka` may hold a password.
+  // What was put under these may hold a password.
   const shown =
     issue.input === undefined ||
     issue.code === 'invalid_union' ||
-    (path[0] === 'kafka' && typeof issue.input !== 'number')
+    (['kafka', 'webhook'].includes(path[0]) && typeof issue.input !== 'number')
       ? ''
       : `, not ${JSON.stringify(issue.input)}`;
   return `${path.length > 0 ? `${path.join('.')}: ` : ''}${issue.message}${shown}`;

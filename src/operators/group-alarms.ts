@@ -3,8 +3,9 @@ import type { z } from 'zod';
 import { areaOf, boxOf, connect } from '../methods/detection/blobs.js';
 import type { Surroundings } from '../methods/detection/candidates.js';
 import type { AlarmRun } from '../methods/detection/detector.js';
+import { outlined } from '../methods/detection/outline.js';
 import { CONTEXT_REACH } from '../methods/detection/traits.js';
-import { parseOptions, section, whole } from '../methods/options.js';
+import { oneOf, parseOptions, section, whole } from '../methods/options.js';
 import type { Checkpoint } from './checkpoint.js';
 import type { RadarReport, SceneRows, TestedRows } from './radar-scene.js';
 import { stateful } from './stateful.js';
@@ -15,6 +16,9 @@ export const groupOptions = section({
   maxRows: whole(8, 4096)
     .default(400)
     .describe('A group that has gone on for this many rows is cut, which bounds memory.'),
+  outline: oneOf('alarms', 'geos')
+    .default('alarms')
+    .describe("A target's pixels are its alarms, or what GeoS makes of them."),
 });
 
 export type GroupOptions = z.input<typeof groupOptions>;
@@ -47,7 +51,7 @@ export function groupAlarms(
   options: GroupOptions = {},
   checkpoint?: Checkpoint,
 ): OperatorFunction<TestedRows | RadarReport, Out> {
-  const { gap, minArea, maxRows } = parseOptions(groupOptions, options, 'group');
+  const { gap, minArea, maxRows, outline } = parseOptions(groupOptions, options, 'group');
 
   /** Without `ahead`, no more rows will come. */
   function release(state: State, ahead: readonly Float32Array[] | undefined, emit: (output: Out) => void): void {
@@ -62,7 +66,8 @@ export function groupAlarms(
         for (const run of runs) waiting.add(run);
       } else if (areaOf(runs) >= minArea) {
         const top = Math.max(state.top, y0 - CONTEXT_REACH);
-        groups.push({ runs, around: { top, rows: rows.slice(top - state.top, y1 + CONTEXT_REACH - state.top) } });
+        const around = { top, rows: rows.slice(top - state.top, y1 + CONTEXT_REACH - state.top) };
+        groups.push({ runs: outline === 'geos' ? outlined(runs, around) : runs, around });
       }
     }
     state.waiting = state.waiting.filter((run) => waiting.has(run));

@@ -4,6 +4,7 @@ import type { Model } from '../methods/model.js';
 import type { Frame } from '../methods/picture/frame.js';
 import type { Slot } from '../methods/slot.js';
 import type { Checkpoint } from '../operators/checkpoint.js';
+import type { Footage } from '../operators/keep-footage.js';
 import type { Areas } from '../operators/test-clutter.js';
 import type { Rows, Table } from './table.js';
 
@@ -14,7 +15,22 @@ export interface Result {
   readonly settled: number;
   /** A problem gets a row in `errors`. A note is printed for the first stream that has it. */
   readonly remark?: { readonly kind: 'problem' | 'warning' | 'note'; readonly text: string };
+  readonly footage?: readonly Footage[];
 }
+
+/** Whose rows they are. */
+export interface StreamName {
+  readonly stream: string;
+  readonly epoch: number;
+}
+
+/** What is in the other files that a config names. */
+export interface NamedFiles extends Areas {
+  readonly signals?: Model;
+}
+
+/** Says why frames of a size don't suit the config, if they don't. */
+export type SizeCheck = (size: Pick<Frame, 'width' | 'height'>) => string | undefined;
 
 /** All that a worker thread needs to build the operator, as plain data. */
 export interface Plan {
@@ -45,9 +61,11 @@ export interface Pipeline<Config = unknown, OwnPlan extends Plan = Plan, Item = 
   readonly slots: readonly Slot<unknown>[];
   /** Besides `errors`, which every pipeline has. */
   tables(plan: OwnPlan): readonly Table[];
-  plan(config: Config, model: Model, areas?: Areas): OwnPlan;
+  plan(config: Config, model: Model, files?: NamedFiles): OwnPlan;
+  /** Nothing if any size will do for this stream. */
+  misfit?(plan: OwnPlan, stream: string): SizeCheck | undefined;
   /** For one stream. */
-  operator(plan: OwnPlan, checkpoint?: Checkpoint): OperatorFunction<Item, Result>;
+  operator(plan: OwnPlan, checkpoint?: Checkpoint, name?: StreamName): OperatorFunction<Item, Result>;
   findings(): Findings;
 }
 

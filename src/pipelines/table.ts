@@ -9,7 +9,9 @@ interface CellTypes {
   int64: number;
   float32: number;
   float64: number;
-  /** A float64, or null. */
+  /** These three may be null. */
+  optionalString: string | undefined;
+  optionalInt64: number | undefined;
   optionalFloat64: number | undefined;
   /** Milliseconds since 1970 UTC, or null. */
   timestamp: number | undefined;
@@ -35,10 +37,16 @@ export interface Rows {
   readonly rows: readonly Row[];
 }
 
+type Nullable<Own extends Columns> = {
+  [Name in keyof Own]: undefined extends CellTypes[Own[Name]] ? Name : never;
+}[keyof Own];
+
 /** A row as a pipeline makes it: the runtime adds `stream` and `epoch`. */
-export type RowOf<Own extends Columns> = { readonly [Name in keyof Own]: CellTypes[Own[Name]] } & {
-  readonly timestamp?: number;
-};
+export type RowOf<Own extends Columns> = {
+  readonly [Name in Exclude<keyof Own, Nullable<Own>>]: CellTypes[Own[Name]];
+} & {
+  readonly [Name in Nullable<Own>]?: CellTypes[Own[Name]];
+} & { readonly timestamp?: number };
 
 export interface Table<Own extends Columns = Columns> {
   readonly name: string;
@@ -55,7 +63,7 @@ export function declareTable<const Own extends Columns>(name: string, version: n
     name,
     version,
     columns: { stream: 'string', epoch: 'int32', ...own, timestamp: 'timestamp' },
-    of: (rows) => ({ table: name, rows }),
-    in: (all) => all.flatMap(({ table, rows }) => (table === name ? (rows as RowOf<Own>[]) : [])),
+    of: (rows) => ({ table: name, rows: rows as unknown as Row[] }),
+    in: (all) => all.flatMap(({ table, rows }) => (table === name ? (rows as unknown as RowOf<Own>[]) : [])),
   };
 }

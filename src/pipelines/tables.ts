@@ -22,6 +22,7 @@ export const conceptsTable = declareTable('concepts', 1, {
   concept: 'string',
   score: 'float32',
   margin: 'float32',
+  track: 'optionalInt64',
 });
 
 export const clustersTable = declareTable('clusters', 1, { start_frame: 'int64', cluster: 'int32' });
@@ -93,6 +94,25 @@ export const detectionsTable = declareTable('detections', 1, {
   lat: 'optionalFloat64',
   area: 'int64',
   contrast: 'float32',
+  novelty: 'optionalFloat64',
+});
+
+export const eventsTable = declareTable('events', 1, {
+  event_id: 'string',
+  phase: 'string',
+  rule: 'string',
+  track: 'optionalInt64',
+  kind: 'string',
+  start_frame: 'int64',
+  end_frame: 'int64',
+  start_time: 'float64',
+  end_time: 'float64',
+  score: 'float32',
+  thumbnail: 'bytes',
+  signal: 'floats',
+  label: 'optionalString',
+  label_score: 'optionalFloat64',
+  clip: 'optionalString',
 });
 
 export const errorsTable = declareTable('errors', 1, { source: 'string', reason: 'string' });
@@ -109,6 +129,7 @@ export const TABLES: ReadonlyMap<string, Table> = new Map(
     edgesTable,
     scenesTable,
     detectionsTable,
+    eventsTable,
     errorsTable,
   ].map((table) => [table.name, table as Table]),
 );

@@ -4,10 +4,12 @@ import { UsageError } from '../errors.js';
 import { parseSettings, readConfigFile } from '../io/config-file.js';
 import { hasSceneName, hasVideoName } from '../io/media/names.js';
 import { between, parseOptions, section, whole } from '../methods/options.js';
+import { camerasOption } from '../pipelines/cameras.js';
 import type { IndexConfig } from '../pipelines/index/config.js';
 import { isLayer, type Layer, layered } from '../pipelines/layers.js';
 import type { AnyPipeline } from '../pipelines/pipeline.js';
 import { pipelineNamed } from '../pipelines/registry.js';
+import type { WatchConfig } from '../pipelines/watch/pipeline.js';
 
 const MIB = 2 ** 20;
 
@@ -21,6 +23,13 @@ export const runtimeOptions = {
     .string('expected a path')
     .optional()
     .describe('A model file, relative to the config. `--model` wins over it.'),
+  cameras: camerasOption({}),
+  live: section({
+    stallSeconds: between(0.1, 3600)
+      .default(5)
+      .describe('A live source that is silent for this long is connected to again.'),
+    maxDelaySeconds: between(0.01, 3600).default(2).describe('A live frame that has waited this long is dropped.'),
+  }).prefault({}),
   buffer: section({
     bytes: whole(1, 1024 * MIB)
       .default(16 * MIB)
@@ -73,7 +82,7 @@ export interface Configured {
 
 function check(layer: Layer): Configured {
   const pipeline = pipelineNamed(parseOptions(runtimeOptions.pipeline, layer.pipeline, 'pipeline'));
-  return { pipeline, config: parseOptions(section({ ...pipeline.options, ...runtimeOptions }), layer) };
+  return { pipeline, config: parseOptions(section({ ...runtimeOptions, ...pipeline.options }), layer) };
 }
 
 async function readLayer(path: string): Promise<Layer> {
@@ -83,13 +92,15 @@ async function readLayer(path: string): Promise<Layer> {
   } catch (error) {
     throw error instanceof UsageError ? new UsageError(`${path}: ${error.message}`) : error;
   }
-  const { model, mask = {} } = layer as Partial<RuntimeConfig>;
+  const { model, mask = {}, classify, clips } = layer as Partial<RuntimeConfig & WatchConfig>;
   const located = (file: string | undefined): string | undefined =>
     file === undefined || isAbsolute(file) ? file : join(dirname(path), file);
   return layered(
     layer,
     { model: located(model) },
     layer.mask ? { mask: { ignore: located(mask.ignore), within: located(mask.within) } } : {},
+    classify ? { classify: { model: located(classify.model) } } : {},
+    clips ? { clips: { folder: located(clips.folder) } } : {},
   );
 }
 

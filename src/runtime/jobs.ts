@@ -1,12 +1,13 @@
 import type { OperatorFunction } from 'rxjs';
 import { sampleCodes, sampleDescriptors } from '../pipelines/index/training.js';
-import type { Plan, Result } from '../pipelines/pipeline.js';
+import type { Plan, Result, StreamName } from '../pipelines/pipeline.js';
 import { pipelineNamed } from '../pipelines/registry.js';
 import { sampleCandidates } from '../pipelines/sar/training.js';
 
-/** All that a worker thread can do to a stream. Each takes plain data, and the stream's number. */
+/** All that a worker thread can do to a stream. Each takes plain data, and the stream's number and name. */
 const JOBS = {
-  pipeline: (plan: Plan): OperatorFunction<never, Result> => pipelineNamed(plan.pipeline).operator(plan),
+  pipeline: (plan: Plan, _place: number, name: StreamName): OperatorFunction<never, Result> =>
+    pipelineNamed(plan.pipeline).operator(plan, undefined, name),
   sampleDescriptors,
   sampleCodes,
   sampleCandidates,
@@ -21,8 +22,8 @@ export interface Job<Kind extends JobKind = JobKind> {
   readonly plan: Parameters<(typeof JOBS)[Kind]>[0];
 }
 
-export function operatorFor({ kind, plan }: Job, stream: number): OperatorFunction<unknown, unknown> {
-  return JOBS[kind](plan as never, stream) as OperatorFunction<unknown, unknown>;
+export function operatorFor({ kind, plan }: Job, place: number, name: StreamName): OperatorFunction<unknown, unknown> {
+  return JOBS[kind](plan as never, place, name) as OperatorFunction<unknown, unknown>;
 }
 
 export function takenBy({ kind, plan }: Job): 'frames' | 'strips' {

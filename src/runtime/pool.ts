@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { causeOf } from '../errors.js';
 import { createBudget } from '../io/budget.js';
 import { loadSharp } from '../io/media/image.js';
-import type { Source } from '../io/media/inputs.js';
+import type { Input } from '../io/media/inputs.js';
 import { activeVariant } from '../kernels/load.js';
 import type { Job, JobKind, OutputOf } from './jobs.js';
 import type { Task } from './kafka/session.js';
@@ -24,7 +24,7 @@ export interface PoolOptions {
 /** Once the event handler has failed, every wait rejects. */
 export interface Pool {
   /** Has a worker read a source as stream `id`, from its frame or strip `from`. */
-  read(id: number, source: Source, from: number): void;
+  read(id: number, input: Input, from: number): void;
   /** Has a worker do a task of Kafka stream `id`. The caller bounds how many are under way. */
   give(id: number, task: Task): void;
   forget(id: number): void;
@@ -138,7 +138,7 @@ export async function startPool<Kind extends JobKind>(
   }
 
   return {
-    read: (id, source, from) => send({ type: 'read', id, source, from }),
+    read: (id, { stream, epoch, source }, from) => send({ type: 'read', id, input: { stream, epoch, source }, from }),
     give: (id, task) => send({ type: 'task', id, task }),
     forget(id): void {
       seatOf.get(id)?.worker.postMessage({ type: 'forget', id } satisfies Order);

@@ -1,5 +1,5 @@
 // What the main thread and a worker thread say to each other. A stream is known by its number.
-import type { Source } from '../io/media/inputs.js';
+import type { Input } from '../io/media/inputs.js';
 import type { Job } from './jobs.js';
 import type { Outcome, Task } from './kafka/session.js';
 
@@ -13,7 +13,7 @@ export interface WorkerSetup {
 
 export type Order =
   /** Read a source as one stream, passing over its first `from` frames or strips. */
-  | { readonly type: 'read'; readonly id: number; readonly source: Source; readonly from: number }
+  | { readonly type: 'read'; readonly id: number; readonly input: Input; readonly from: number }
   /** Do one task of a Kafka stream. */
   | { readonly type: 'task'; readonly id: number; readonly task: Task }
   | { readonly type: 'forget'; readonly id: number }

@@ -1,4 +1,4 @@
-import type { Input } from '../io/media/inputs.js';
+import { type Input, liveEpoch } from '../io/media/inputs.js';
 import type { Job, JobKind, OutputOf } from './jobs.js';
 import type { Monitor } from './monitor.js';
 import { type PoolOptions, startPool } from './pool.js';
@@ -14,6 +14,8 @@ export interface Bookmark {
   readonly outputs: number;
   readonly whole: boolean;
 }
+
+const UNREAD: Bookmark = { from: 0, outputs: 0, whole: false };
 
 export interface Reading<Output> extends PoolOptions {
   /** Names the work in a progress bar. */
@@ -50,6 +52,7 @@ export async function readInputs<Kind extends JobKind>(
   const { monitor } = reading;
   const open = new Map<number, Open>();
   const totals = { streams: 0, frames: 0 };
+  const endless = inputs.some(({ source }) => source.kind === 'live');
   let closed = 0;
 
   async function onEvent(event: StreamEvent<OutputOf<Kind>>, own: Open): Promise<void> {
@@ -58,7 +61,7 @@ export async function readInputs<Kind extends JobKind>(
       own.bookmark = { ...own.bookmark, outputs: own.outputs };
       await reading.onOutputs([event.output], id, own.bookmark);
     } else if (event.type === 'problem' && !own.problems.has(`${event.origin} ${event.reason}`)) {
-      own.problems.add(`${event.origin} ${event.reason}`);
+      if (!endless) own.problems.add(`${event.origin} ${event.reason}`);
       await reading.onProblem(event.origin ?? inputs[id].stream, event.reason, id);
     } else if (event.type === 'warning') {
       monitor.warning(event.warning);
@@ -74,7 +77,7 @@ export async function readInputs<Kind extends JobKind>(
       if (own.frames > 0) totals.streams++;
     }
     const done = [...open.values()].reduce((sum, { fraction }) => sum + fraction, closed);
-    monitor.progress(reading.stage, done / inputs.length, totals.frames);
+    monitor.progress(reading.stage, endless ? undefined : done / inputs.length, totals.frames);
   }
 
   async function onCrash(id: number, own: Open, reason: string): Promise<void> {
@@ -86,7 +89,12 @@ export async function readInputs<Kind extends JobKind>(
     monitor.warning(`${inputs[id].stream}: a worker thread failed (${reason}), so it is read again`);
     totals.frames -= own.frames;
     Object.assign(own, { outputs: 0, frames: 0 });
-    pool.read(id, inputs[id].source, own.bookmark.from);
+    if (inputs[id].source.kind === 'live') {
+      // What it showed is gone, so it starts afresh.
+      Object.assign(inputs[id], { epoch: Math.max(liveEpoch(), inputs[id].epoch + 1) });
+      Object.assign(own, { bookmark: UNREAD, crashes: 0 });
+    }
+    pool.read(id, inputs[id], own.bookmark.from);
   }
 
   const pool = await startPool(job, reading, async (event) => {
@@ -96,12 +104,12 @@ export async function readInputs<Kind extends JobKind>(
 
   monitor.signal.addEventListener('abort', pool.stop);
   try {
-    for (const [id, { source }] of inputs.entries()) {
-      await pool.vacancy();
+    for (const [id, input] of inputs.entries()) {
+      if (!endless) await pool.vacancy();
       if (monitor.signal.aborted) break;
-      const bookmark = reading.bookmarks?.[id] ?? { from: 0, outputs: 0, whole: false };
+      const bookmark = reading.bookmarks?.[id] ?? UNREAD;
       open.set(id, { bookmark, outputs: 0, frames: 0, fraction: 0, crashes: 0, problems: new Set() });
-      pool.read(id, source, bookmark.from);
+      pool.read(id, input, bookmark.from);
     }
     await pool.drained();
     return totals;

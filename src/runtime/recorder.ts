@@ -1,14 +1,16 @@
 import { redacted } from '../io/secrets.js';
 import type { Part } from '../io/sink.js';
-import type { Findings, Result } from '../pipelines/pipeline.js';
+import type { Findings, Result, StreamName } from '../pipelines/pipeline.js';
 import type { Rows, Table } from '../pipelines/table.js';
 import { errorsTable, TABLES } from '../pipelines/tables.js';
 import type { Monitor } from './monitor.js';
 
-/** Whose rows they are. */
-export interface StreamName {
-  readonly stream: string;
-  readonly epoch: number;
+/** Where results go besides the sink, with no promise that they arrive. */
+export interface Outlet {
+  take(name: StreamName, result: Result): void;
+  /** Resolves when it has caught up enough to take more. */
+  room?(): Promise<void>;
+  close(): Promise<void>;
 }
 
 /** Turns results and problems to rows for a sink, tells the user of them, and keeps the counts for the summary. */
@@ -17,9 +19,10 @@ export interface Recorder {
   readonly counts: ReadonlyMap<string, number>;
   record(name: StreamName, result: Result): Part[];
   problem(name: StreamName, source: string, reason: string): Part[];
+  room(): Promise<unknown>;
 }
 
-export function createRecorder(findings: Findings, monitor: Monitor): Recorder {
+export function createRecorder(findings: Findings, monitor: Monitor, outlets: readonly Outlet[] = []): Recorder {
   const counts = new Map<string, number>();
   const noted = new Set<string>();
 
@@ -40,7 +43,9 @@ export function createRecorder(findings: Findings, monitor: Monitor): Recorder {
     ]);
   }
 
-  function record(name: StreamName, { rows, remark }: Result): Part[] {
+  function record(name: StreamName, result: Result): Part[] {
+    const { rows, remark } = result;
+    for (const outlet of outlets) outlet.take(name, result);
     if (remark?.kind === 'warning') monitor.warning(`${name.stream}: ${remark.text}`);
     if (remark?.kind === 'note' && !noted.has(remark.text)) {
       noted.add(remark.text);
@@ -49,5 +54,5 @@ export function createRecorder(findings: Findings, monitor: Monitor): Recorder {
     return [...partsOf(name, rows), ...(remark?.kind === 'problem' ? problem(name, name.stream, remark.text) : [])];
   }
 
-  return { counts, record, problem };
+  return { counts, record, problem, room: () => Promise.all(outlets.map((outlet) => outlet.room?.())) };
 }

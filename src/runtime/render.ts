@@ -1,5 +1,6 @@
 import { causeOf, UsageError } from '../errors.js';
 import type { Masks } from '../io/arrow/read-masks.js';
+import type { StoredTracks } from '../io/arrow/read-tracks.js';
 import { writeAtomically } from '../io/atomic-file.js';
 import { loadSharp } from '../io/media/image.js';
 import type { Input } from '../io/media/inputs.js';
@@ -8,6 +9,7 @@ import { writeVideo } from '../io/media/write-video.js';
 import { componentsOf } from '../methods/picture/bands.js';
 import type { Frame } from '../methods/picture/frame.js';
 import { overlay } from '../methods/regions/overlay.js';
+import { drawLayout, drawTracks } from '../methods/tracking/drawing.js';
 import type { Monitor } from './monitor.js';
 
 const STILL_FPS = 25;
@@ -17,12 +19,16 @@ const RATE_FRAMES = 9;
 export interface Rendering {
   readonly input: Input;
   readonly masks: Masks;
+  readonly tracks: StoredTracks;
   readonly monitor: Monitor;
 }
 
 /** A fault in the input is reported, and ends the frames. */
-async function* framesOf({ input, monitor }: Rendering): AsyncGenerator<Frame> {
-  const onProgress = (fraction: number): void => monitor.progress('render', fraction);
+export async function* framesOf(
+  { input, monitor }: Pick<Rendering, 'input' | 'monitor'>,
+  stage = 'render',
+): AsyncGenerator<Frame> {
+  const onProgress = (fraction: number): void => monitor.progress(stage, fraction);
   try {
     for await (const stored of readStored(input.source, {
       codec: 'raw',
@@ -41,8 +47,15 @@ async function* framesOf({ input, monitor }: Rendering): AsyncGenerator<Frame> {
   }
 }
 
-function draw(frame: Frame, size: Pick<Frame, 'width' | 'height'>, masks: Masks): Uint8Array {
-  return overlay(componentsOf(frame, size), masks.mapOf(frame.index));
+function draw(
+  frame: Frame,
+  { width, height }: Pick<Frame, 'width' | 'height'>,
+  { masks, tracks }: Rendering,
+): Uint8Array {
+  const canvas = { pixels: overlay(componentsOf(frame, { width, height }), masks.mapOf(frame.index)), width, height };
+  if (tracks.layout) drawLayout(canvas, tracks.layout);
+  drawTracks(canvas, tracks.at(frame.index));
+  return canvas.pixels;
 }
 
 /** Writes RGB bytes as a PNG or else a JPEG, as the path's extension says. */
@@ -60,7 +73,7 @@ export async function renderStill(path: string, index: number, rendering: Render
   if (!rendering.masks.frames.includes(index)) throw new UsageError(`there is no mask for frame ${index}`);
   for await (const frame of framesOf(rendering)) {
     if (frame.index !== index) continue;
-    await writePicture(path, draw(frame, frame, rendering.masks), frame);
+    await writePicture(path, draw(frame, frame, rendering), frame);
     return 1;
   }
   return 0;
@@ -83,7 +96,7 @@ export async function renderVideo(path: string, rendering: Rendering): Promise<n
     for (const source of [opening, frames]) {
       for await (const frame of source) {
         drawn++;
-        yield draw(frame, { width, height }, rendering.masks);
+        yield draw(frame, { width, height }, rendering);
       }
     }
   }

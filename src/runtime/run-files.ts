@@ -18,6 +18,7 @@ export interface Run extends PoolOptions {
 
 /** Changes when the input's files do. URLs and pipes have none, since they may give anything next time. */
 async function keyOf({ stream, epoch, source }: Input): Promise<string | undefined> {
+  if (source.kind === 'live') return undefined;
   const paths = source.kind === 'media' ? [source.path] : source.kind === 'sequence' ? source.paths : [];
   const files: unknown[] = [];
   for (const path of paths) {
@@ -51,7 +52,8 @@ export async function runFiles(
       ...run,
       stage: run.plan.pipeline,
       bookmarks: inputs.map(({ entry }) => entry),
-      onOutputs(results, place, bookmark): Promise<void> {
+      async onOutputs(results, place, bookmark): Promise<void> {
+        await recorder.room();
         const input = inputs[place];
         input.entry = { ...input.entry, ...bookmark };
         return sink.write(
@@ -63,7 +65,8 @@ export async function runFiles(
         const input = inputs[place];
         if (input.entry.problems.some((own) => own[0] === source && own[1] === reason))
           return monitor.problem(source, reason);
-        input.entry = { ...input.entry, problems: [...input.entry.problems, [source, reason]] };
+        if (input.source.kind !== 'live')
+          input.entry = { ...input.entry, problems: [...input.entry.problems, [source, reason]] };
         await sink.write(recorder.problem(input, source, reason), input.key ? [input.key, input.entry] : undefined);
       },
     },

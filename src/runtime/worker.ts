@@ -1,4 +1,5 @@
 // A worker thread: decodes its streams' frames and runs them through the job's operator.
+import { setMaxListeners } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { Subject } from 'rxjs';
 import { causeOf, InputError } from '../errors.js';
@@ -18,6 +19,7 @@ const setup = workerData as WorkerSetup;
 const unhandled = createBudget(setup.maxBytes);
 const takes = takenBy(setup.job);
 const stopping = new AbortController();
+setMaxListeners(0, stopping.signal);
 
 function tell(event: StreamEvent): void {
   const bytes = bytesOf(event);
@@ -30,7 +32,7 @@ async function takeTurn(): Promise<void> {
   kernels().setThreads(Atomics.load(setup.threads, 0));
 }
 
-async function read({ id, source, from }: StreamOrder & { type: 'read' }): Promise<void> {
+async function read({ id, input: { source, ...name }, from }: StreamOrder & { type: 'read' }): Promise<void> {
   const items = new Subject<unknown>();
   const progress = { frames: 0, fraction: undefined as number | undefined };
   let reportedAt = 0;
@@ -47,7 +49,7 @@ async function read({ id, source, from }: StreamOrder & { type: 'read' }): Promi
     reportedAt = performance.now();
   };
   items
-    .pipe(operatorFor(setup.job, id))
+    .pipe(operatorFor(setup.job, id, name))
     .subscribe({ next: (output) => (last ? last.push(output) : tell({ type: 'output', id, output })), error: fail });
   const frames = MEDIA[takes].read(source, {
     codec: 'raw',
@@ -56,7 +58,9 @@ async function read({ id, source, from }: StreamOrder & { type: 'read' }): Promi
     signal: stopping.signal,
     onProgress: (fraction) => Object.assign(progress, { fraction }),
     onWarning: (warning) => tell({ type: 'warning', id, warning }),
+    onDropped: (warning) => tell({ type: 'warning', id, warning: `${name.stream}: ${warning}` }),
     onBadFrame: (origin, reason) => tell({ type: 'problem', id, origin, reason }),
+    onOutage: (reason) => tell({ type: 'problem', id, reason }),
   });
   let rows = 0;
   try {
@@ -116,5 +120,7 @@ let queue: Promise<void> = Promise.resolve();
 port.on('message', (order: Order) => {
   if (order.type === 'handled') unhandled.release(order.bytes);
   else if (order.type === 'stop') stopping.abort();
+  // A live source never ends, so the others can't wait for it.
+  else if (order.type === 'read' && order.input.source.kind === 'live') void read(order);
   else queue = queue.then(() => obey(order));
 });

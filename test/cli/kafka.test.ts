@@ -1,5 +1,8 @@
 // Against a real Apache Kafka, on a free loopback port.
+
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { runFaults } from '../../bench/faults.js';
 import { cut, speckle } from '../../bench/speckle.js';
@@ -11,12 +14,14 @@ import { inChunks } from '../../src/io/kafka/chunks.js';
 import { connect, disconnect, loadKafka, request } from '../../src/io/kafka/client.js';
 import { readTopics } from '../../src/io/kafka/consumer.js';
 import { openProducer } from '../../src/io/kafka/producer.js';
+import { writeVideo } from '../../src/io/media/write-video.js';
 import { framesift, set, start, succeed, until } from '../support/command.js';
 import { crashOnce } from '../support/crash.js';
 import { encodeImage, ffmpeg, inOrder, plainRows, readRows, spans, temporaryFolder, write } from '../support/files.js';
 import { missing } from '../support/kafka.js';
 import { geoTiffOf, harbour, npyOf, UTM } from '../support/radar.js';
 import { shotsOf } from '../support/synthetic.js';
+import { SIZE, walker, yard } from '../support/yard.js';
 
 it.runIf(process.env.CI)('Kafka can be tested here', () => {
   expect(missing).toBeUndefined();
@@ -483,10 +488,50 @@ describe.skipIf(missing)('on Kafka', () => {
     ['index', ['kill', 'leave', 'freeze', 'kill', 'broker']],
     ['segment', ['kill', 'leave']],
     ['sar', ['leave', 'kill']],
+    ['watch', ['kill', 'leave']],
   ])('%s on three workers loses and doubles no row through %j', { timeout: 400_000 }, async (pipeline, faults) => {
     const { rows, lost, extra } = await runFaults(broker, pipeline, faults, 1);
     expect([rows > 50, lost, extra]).toEqual([true, 0, 0]);
   });
+
+  it.each(['jpeg', 'copy'])(
+    'publishes live cameras as %s until it is stopped, for watch to judge by their own rules',
+    async (format) => {
+      const things = [walker(10, 36, (t) => [10 + 5 * t, 60])];
+      await writeVideo(
+        at(`${format}.ts`),
+        { ...SIZE, fps: 10, format: 'gray' },
+        yard(50, { things }).map(({ pixels }) => pixels),
+      );
+      const film = ffmpeg('-i', at(`${format}.ts`), '-g', '10', '-f', 'mpegts', '-');
+      const server = createServer((_, response) => void response.write(film));
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      onTestFinished(() => void server.close().closeAllConnections());
+      const url = `http://127.0.0.1:${server.address().port}/`;
+      const config = write(
+        at('cameras.yaml'),
+        `pipeline: watch\ncameras:\n  a: ${url}\n  b: { url: "${url}", rules: { small: { minArea: 100 } } }`,
+      );
+      const topic = `live-${format}`;
+      const publisher = start([
+        'publish',
+        ...on,
+        '--topic',
+        topic,
+        '--format',
+        format,
+        '--config',
+        config,
+        ...set('live.stallSeconds=60'),
+      ]);
+      const watcher = start(['run', config, ...on, '--topic', topic, '--out', at(topic)]);
+      const rules = () => new Set(readRows(at(topic), 'events').map(({ stream, rule }) => `${stream} ${rule}`));
+      await until(() => rules().size >= 2);
+      for (const { child } of [publisher, watcher]) child.kill('SIGTERM');
+      expect([(await publisher.done).status, (await watcher.done).status]).toEqual([0, 0]);
+      expect([...rules()]).toEqual(['a motion', 'b small']);
+    },
+  );
 
   it('names a broker that does not answer, and a topic that cannot be', async () => {
     const nobody = `127.0.0.1:${await freePort()}`;

@@ -10,10 +10,12 @@ import { encodeRows } from '../../src/io/arrow/encode.js';
 import { frameHeaders, parseFrameMessage } from '../../src/io/kafka/frame-message.js';
 import { encodeMessages } from '../../src/io/kafka/topic-sink.js';
 import { decodeModel, encodeModel } from '../../src/io/model-file.js';
+import { classifySignals } from '../../src/operators/classify-signals.js';
 import { codesTable, TABLES } from '../../src/pipelines/tables.js';
 import { plainRows } from '../support/files.js';
 import { harbour } from '../support/radar.js';
 import { largestGap, shotsOf, through, tinyModel } from '../support/synthetic.js';
+import { ramps } from '../support/yard.js';
 
 const sample = (name) => fileURLToPath(new URL(`../samples/${name}`, import.meta.url));
 const stored = (table) => plainRows(tableFromIPC(readFileSync(sample(`${table}-v1.arrow`))));
@@ -34,6 +36,15 @@ describe('a model file', () => {
     expect(spoiled((bytes) => bytes.fill(7, 900, 901))).toThrow('damaged');
     expect(spoiled((bytes) => bytes.fill(9, 8, 9))).toThrow('version 9');
     expect(spoiled((bytes) => bytes.subarray(1))).toThrow('not a framesift model');
+  });
+
+  it('for signals, of version 1, still labels them', async () => {
+    const examples = ramps(8, 7);
+    const labelled = await through(
+      examples.map(({ signal }) => signal),
+      classifySignals(await loadModel(sample('signals-v1.fsm'))),
+    );
+    expect(labelled.map(({ label }) => label)).toEqual(examples.map(({ label }) => label));
   });
 
   it('with a discriminator of version 1 still gives the scores that were stored with it', async () => {
@@ -80,14 +91,12 @@ describe.each([...TABLES.values()])('table $name', (table) => {
   it('still has every column of version 1, with the same type and values', () => {
     const old = tableFromIPC(readFileSync(sample(`${table.name}-v1.arrow`)));
     const rows = plainRows(old).map((row) => ({
-      ...row,
+      ...Object.fromEntries(Object.entries(row).filter(([, cell]) => cell !== null)),
       vector: Float32Array.from(row.vector ?? []),
       values: Float32Array.from(row.values ?? []),
       mean: Float32Array.from(row.mean ?? []),
       looks: Float32Array.from(row.looks ?? []),
-      lon: row.lon ?? undefined,
-      lat: row.lat ?? undefined,
-      timestamp: row.timestamp ?? undefined,
+      signal: Float32Array.from(row.signal ?? []),
     }));
     const now = tableFromIPC(encodeRows(table, rows, {}, 'file'));
     expect(now.schema.fields.map(String)).toEqual(expect.arrayContaining(old.schema.fields.map(String)));

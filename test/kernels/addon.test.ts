@@ -76,12 +76,34 @@ const VALID = {
     posteriors(),
   ],
   compareRows: () => [zeros(6, 3), floats(3), true, floats(6)],
-  compareBits: () => [
+  boundProducts: () => [
     { words: new Int32Array(6), rows: 3, width: 2 },
-    { words: new Int32Array(4), rows: 2, width: 2 },
-    new Int32Array(3),
+    floats(9),
+    { planes: new Int32Array(6), base: 0, step: 1, doubt: 1 },
+    floats(3),
   ],
+  firstAbove: () => [floats(3), 1, 0.5],
   columnProducts: () => [new Float64Array(6), 3, new Float64Array(9)],
+  shiftImage: () => [zeros(2, 3), 0.5, -9, floats(6)],
+  compareBackground: () => [
+    { ...image(), values: floats(18), count: 3 },
+    floats(36),
+    { threshold: 4, lumaFloor: 9, colourFloor: 4, slack: 0, darkestShadow: 0.5 },
+    floats(6),
+  ],
+  learnBackground: () => [{ ...image(), values: floats(18), count: 3 }, floats(6), 0.1, floats(36)],
+  stepCosts: () => [zeros(2, 3), 1, floats(24)],
+  geodesicScan: () => [{ ...image(), values: floats(24), count: 4 }, 1, floats(24)],
+  proposeMask: () => [
+    { fields: floats(12), field: 1 },
+    { fields: floats(12), field: 3 },
+    floats(3),
+    1,
+    new Uint8Array(3),
+  ],
+  maskEnergy: () => [new Uint8Array(6), zeros(2, 3), floats(6), 1, 1],
+  countPositive: () => [zeros(9, 3), new Uint8Array(2)],
+  warpDistances: () => [floats(2), zeros(2, 3), floats(3)],
   accumulate: () => [zeros(6, 3), posteriors(), zeros(5, 3), emptySums(zeros(5, 3))],
 };
 

@@ -209,18 +209,24 @@ const CASES = {
       return out;
     },
   },
-  compareBits: {
-    shape: { rows: size(50), pairs: size(20), planes: size(4) },
-    tolerance: 0.5,
-    run(kernels, { rows, pairs, planes }, random, make) {
-      const bits = (count) => ({
-        rows: count,
-        width: 2 * pairs,
-        words: Int32Array.from({ length: count * 2 * pairs }, () => 2 ** 32 * random()),
-      });
-      const out = make(Int32Array, rows);
-      kernels.compareBits(bits(rows), bits(planes), out);
+  boundProducts: {
+    shape: { rows: size(50), pairs: fc.constantFrom(1, 3, 8, 16) },
+    tolerance: 1e-4,
+    run(kernels, { rows, pairs }, random, make) {
+      const words = (count) => Int32Array.from({ length: count * 2 * pairs }, () => 2 ** 32 * random());
+      const scalars = Float32Array.from({ length: 3 * rows }, random);
+      const out = make(Float32Array, rows);
+      const probe = { planes: words(3), base: 0.3, step: 0.01, doubt: 2 };
+      kernels.boundProducts({ words: words(rows), rows, width: 2 * pairs }, scalars, probe, out);
       return out;
+    },
+  },
+  firstAbove: {
+    shape: { length: size(500) },
+    tolerance: 0.5,
+    run(kernels, { length }, random) {
+      const values = Float32Array.from({ length }, random);
+      return [0.5, 0.99, 2].map((floor) => kernels.firstAbove(values, length >> 2, floor));
     },
   },
   columnProducts: {
@@ -229,6 +235,99 @@ const CASES = {
     run(kernels, { rows, columns }, random, make) {
       const out = make(Float64Array, columns * columns);
       kernels.columnProducts(Float64Array.from({ length: rows * columns }, random), columns, out);
+      return out;
+    },
+  },
+  shiftImage: {
+    shape: imageCase,
+    tolerance: 1e-5,
+    run(kernels, { width, height }, random, make) {
+      const out = make(Float32Array, width * height);
+      kernels.shiftImage(matrix(height, width, random), 20 * normal(random), 5 * normal(random), out);
+      return out;
+    },
+  },
+  background: {
+    shape: imageCase,
+    tolerance: 2e-3,
+    run(kernels, shape, random, make) {
+      const area = shape.width * shape.height;
+      const model = make(Float32Array, 6 * area);
+      model.set(matrix(6, area, (band) => [200, 0, 0, 5, 5, 0][band] + [70, 4, 4, 20, 9, 1][band] * random()).values);
+      const frame = {
+        ...shape,
+        count: 3,
+        values: model.slice(0, 3 * area).map((value) => value * (0.4 + 0.7 * random())),
+      };
+      const out = make(Float32Array, area);
+      kernels.compareBackground(
+        frame,
+        model,
+        { threshold: 4, lumaFloor: 9, colourFloor: 4, slack: 0.1, darkestShadow: 0.5 },
+        out,
+      );
+      kernels.learnBackground(
+        frame,
+        out.map(() => (random() < 0.5 ? 0 : 0.25)),
+        0.1,
+        model,
+      );
+      return [...out, ...model];
+    },
+  },
+  geodesic: {
+    shape: { ...imageCase, width: fc.oneof(size(3), size(70)), passes: size(2) },
+    tolerance: 1e-4,
+    run(kernels, { passes, ...shape }, random, make) {
+      const [values, fields] = [0, 1].map(() => make(Float32Array, 4 * shape.width * shape.height));
+      fields.set(fields.map(() => (random() < 0.1 ? 0 : 30)));
+      kernels.stepCosts(matrix(shape.height, shape.width, random), 2, values);
+      kernels.geodesicScan({ ...shape, count: 4, values }, passes, fields);
+      return [...values, ...fields];
+    },
+  },
+  proposeMask: {
+    shape: { count: size(200) },
+    tolerance: 0.5,
+    run(kernels, { count }, random, make) {
+      const fields = matrix(count, 4, () => (random() < 0.5 ? 1e6 : Math.floor(9 * random()))).values;
+      const out = make(Uint8Array, count);
+      kernels.proposeMask(
+        { fields, field: 1 },
+        { fields, field: 2 },
+        matrix(1, count, () => random() - 0.5).values,
+        1,
+        out,
+      );
+      return out;
+    },
+  },
+  maskEnergy: {
+    shape: { rows: size(30), columns: size(40) },
+    tolerance: 1e-3,
+    run(kernels, { rows, columns }, random) {
+      const mask = Uint8Array.from({ length: rows * columns }, () => random() < 0.1);
+      return [kernels.maskEnergy(mask, matrix(rows, columns, random), matrix(rows, columns, random).values, 2, 0.5)];
+    },
+  },
+  countPositive: {
+    shape: { rows: size(30), columns: size(40) },
+    tolerance: 0.5,
+    run(kernels, { rows, columns }, random, make) {
+      const out = make(Uint8Array, Math.ceil(rows / 8) * Math.ceil(columns / 8));
+      kernels.countPositive(
+        matrix(rows, columns, () => random() - 0.5),
+        out,
+      );
+      return out;
+    },
+  },
+  warpDistances: {
+    shape: { rows: size(20), columns: size(40) },
+    tolerance: 1e-5,
+    run(kernels, { rows, columns }, random, make) {
+      const out = make(Float32Array, columns);
+      kernels.warpDistances(matrix(1, rows, random).values, matrix(rows, columns, random), out);
       return out;
     },
   },

@@ -1,4 +1,5 @@
 // What every operator owes its user, whatever it computes.
+import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { concat, EMPTY, from, lastValueFrom, Observable, pipe, Subject, take, tap, throwError, toArray } from 'rxjs';
 import { expect, it, describe as suite } from 'vitest';
@@ -6,6 +7,7 @@ import { cut as cutRows, speckle } from '../../bench/speckle.js';
 import * as api from '../../src/index.js';
 import { createCheckpoint } from '../../src/operators/checkpoint.js';
 import { shotsOf, through, tinyModel } from '../support/synthetic.js';
+import { ramps, walker, yard } from '../support/yard.js';
 
 const model = tinyModel();
 const [channel] = model.channels;
@@ -35,6 +37,8 @@ const merged = await through(intensities, api.mergeRegions(BLOCKS));
 const tested = await through(merged, api.testClutter());
 const grouped = await through(tested, api.groupAlarms());
 const ships = await api.loadShipModel();
+const signals = await api.loadModel(fileURLToPath(new URL('../samples/signals-v1.fsm', import.meta.url)));
+const watched = yard(30, { things: [walker(5, 22, (t) => [20 + 6 * t, 60])] });
 
 /** Each operator's input, and how to make it. Those that take a checkpoint are stateful. */
 const OPERATORS = {
@@ -66,6 +70,8 @@ const OPERATORS = {
   groupAlarms: [tested, (checkpoint) => api.groupAlarms({}, checkpoint)],
   rankTargets: [grouped, (checkpoint) => api.rankTargets(ships, {}, checkpoint)],
   prescreenRadar: [strips, (checkpoint) => api.prescreenRadar({ ...BLOCKS, model: ships }, checkpoint)],
+  watchVideo: [watched, (checkpoint) => api.watchVideo(model, { signals }, checkpoint)],
+  classifySignals: [ramps(4, 1).map(({ signal }) => signal), () => api.classifySignals(signals)],
   indexVideo: [frames, (checkpoint) => api.indexVideo(model, { sample: { every: 2 }, thumbnails: true }, checkpoint)],
 };
 

@@ -5,6 +5,7 @@ import { loadModel } from '../../src/index.js';
 import { serviceFor } from './partition.js';
 import { harbour } from './radar.js';
 import { shotsOf } from './synthetic.js';
+import { walker, yard } from './yard.js';
 
 const stored = (name) => loadModel(fileURLToPath(new URL(`../samples/${name}-v1.fsm`, import.meta.url)));
 
@@ -32,6 +33,20 @@ export const CASES = {
         'superpixels.spacing=4',
         'segmenter.nodes=50',
         'segmenter.delay=2',
+      ),
+  },
+  watch: {
+    messages: yard(36, { things: [walker(6, 28, (t) => [14 + 6 * t, 60])] }).map((frame) =>
+      raw(frame, { time: String(frame.time) }),
+    ),
+    service: async () =>
+      serviceFor(
+        'watch',
+        await stored('model'),
+        'background.maxPixels=4800',
+        'output.index=true',
+        'clips.folder=unused',
+        'clips.maxPixels=100',
       ),
   },
   sar: {

@@ -26,7 +26,7 @@ import type { Cell, ColumnType, Row, Table } from '../../pipelines/table.js';
 export type Metadata = Readonly<Record<string, string>>;
 
 const ITEM = new Field('item', new Float32(), true);
-const NULLABLE: readonly ColumnType[] = ['timestamp', 'optionalFloat64', 'bytes'];
+const NULLABLE: readonly ColumnType[] = ['timestamp', 'optionalFloat64', 'optionalInt64', 'optionalString', 'bytes'];
 
 function offsetsOf(items: readonly { length: number }[]): Int32Array {
   const offsets = new Int32Array(items.length + 1);
@@ -74,9 +74,15 @@ function columnOf(type: ColumnType, cells: readonly Cell[]): Data {
   const numbers = cells as readonly number[];
   const lists = cells as readonly Float32Array[];
   switch (type) {
-    case 'string': {
-      const texts = cells.map((cell) => Buffer.from(cell as string));
-      return makeData({ type: new Utf8(), length, valueOffsets: offsetsOf(texts), data: Buffer.concat(texts) });
+    case 'string':
+    case 'optionalString': {
+      const texts = cells.map((cell) => Buffer.from((cell as string | undefined) ?? ''));
+      return makeData({
+        type: new Utf8(),
+        ...nullsOf(cells),
+        valueOffsets: offsetsOf(texts),
+        data: Buffer.concat(texts),
+      });
     }
     case 'bytes': {
       const blobs = cells.map((cell) => (cell as Uint8Array | undefined) ?? new Uint8Array(0));
@@ -96,6 +102,12 @@ function columnOf(type: ColumnType, cells: readonly Cell[]): Data {
       return makeData({ type: new Int32(), length, data: Int32Array.from(numbers) });
     case 'int64':
       return makeData({ type: new Int64(), length, data: BigInt64Array.from(numbers, BigInt) });
+    case 'optionalInt64':
+      return makeData({
+        type: new Int64(),
+        ...nullsOf(cells),
+        data: BigInt64Array.from(numbers, (cell) => BigInt(cell ?? 0)),
+      });
     case 'float32':
       return makeData({ type: new Float32(), length, data: Float32Array.from(numbers) });
     case 'float64':

@@ -1,7 +1,7 @@
 import type { RecordBatch } from 'apache-arrow';
 import { filesOf } from './read-tables.js';
 
-/** One concept's rows of the `concepts` table. */
+/** One concept's rows of the `concepts` table, without those of tracks. */
 export interface ConceptRows {
   readonly scores: number[];
   readonly epochs: number[];
@@ -28,10 +28,11 @@ export async function readConcept(folder: string, concept: string): Promise<Conc
   for await (const { batches, schema } of filesOf(folder, 'concepts')) {
     const model = schema.metadata.get('framesift.model') ?? '';
     for (const batch of batches) {
-      const [scores, epochs, frames, streams] = ['score', 'epoch', 'start_frame', 'stream'].map((name) =>
-        batch.getChild(name),
+      const [scores, epochs, frames, streams, tracks] = ['score', 'epoch', 'start_frame', 'stream', 'track'].map(
+        (name) => batch.getChild(name),
       );
       for (const row of rowsNamed(batch, Buffer.from(concept))) {
+        if (tracks?.isValid(row)) continue;
         found.scores.push(scores?.get(row));
         found.epochs.push(epochs?.get(row));
         found.frames.push(Number(frames?.get(row)));

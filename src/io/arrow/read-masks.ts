@@ -10,6 +10,9 @@ interface Strip extends MaskStrip {
 
 /** One stream's label maps, kept as run-length codes. */
 export interface Masks {
+  readonly stream: string;
+  /** Of the last file that has any. */
+  readonly metadata: ReadonlyMap<string, string>;
   /** In order. */
   readonly frames: readonly number[];
   mapOf(frame: number): LabelMap | undefined;
@@ -40,17 +43,22 @@ function decode(strips: readonly Strip[]): LabelMap {
 /** Where a frame was segmented more than once, the latest wins. */
 export async function readMasks(folder: string, input: string): Promise<Masks> {
   const streams = await streamsIn(folder, 'masks');
-  if (streams.length === 0) throw new UsageError(`${folder} has no masks; make some with "framesift run segment"`);
+  if (streams.length === 0)
+    throw new UsageError(`${folder} has no masks; make some with "framesift run segment" or "watch"`);
   const stream = matchStream(streams, input, folder);
   const frames = new Map<number, Strip[]>();
+  let metadata = new Map<string, string>();
   for await (const table of filesOf(folder, 'masks')) {
     for (const row of table) {
       if (row.stream !== stream) continue;
+      metadata = table.schema.metadata;
       const strip = stripOf(row);
       frames.set(Number(row.frame), [...(strip.top > 0 ? (frames.get(Number(row.frame)) ?? []) : []), strip]);
     }
   }
   return {
+    stream,
+    metadata,
     frames: [...frames.keys()].sort((a, b) => a - b),
     mapOf(frame): LabelMap | undefined {
       const strips = frames.get(frame);

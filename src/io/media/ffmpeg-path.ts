@@ -9,6 +9,8 @@ export interface Ffmpeg {
   readonly fallback: boolean;
   /** The flag that stops it from padding to a constant frame rate. It was renamed in 5.1. */
   readonly syncFlag: '-fps_mode' | '-vsync';
+  /** The flag that limits a wait for an RTSP server. Before 5.0, `-timeout` made ffmpeg the server. */
+  readonly rtspTimeoutFlag: '-timeout' | '-stimeout';
 }
 
 export const FALLBACK_WARNING =
@@ -31,7 +33,13 @@ function probe(path: string | undefined, fallback = false): Ffmpeg | undefined {
   // Builds from git have no release number, but their libraries do.
   const [major, minor] = (/libavformat\s+(\d+)\.\s*(\d+)/.exec(stdout) ?? []).slice(1).map(Number);
   const renamed = major > 59 || (major === 59 && minor >= 27);
-  return { path, version, fallback, syncFlag: renamed ? '-fps_mode' : '-vsync' };
+  return {
+    path,
+    version,
+    fallback,
+    syncFlag: renamed ? '-fps_mode' : '-vsync',
+    rtspTimeoutFlag: major >= 59 ? '-timeout' : '-stimeout',
+  };
 }
 
 function search(): Ffmpeg | InputError {

@@ -5,6 +5,11 @@ import { causeOf } from '../../errors.js';
 import { type ManifestRow, readManifest } from '../manifest.js';
 import { hasImageName, hasManifestName, hasSceneName, hasVideoName, isUrl, withoutCredentials } from './names.js';
 
+export interface Patience {
+  readonly stallSeconds: number;
+  readonly maxDelaySeconds: number;
+}
+
 export type Source =
   /** A video, an image or a URL; from `start` to `end` seconds, where they are given. */
   | {
@@ -17,6 +22,8 @@ export type Source =
       /** It is no fault if it has no frame. */
       readonly optional?: boolean;
     }
+  /** A camera, which is read for as long as the run lasts. */
+  | ({ readonly kind: 'live'; readonly path: string } & Patience)
   /** Images that are the frames of one stream. */
   | { readonly kind: 'sequence'; readonly paths: readonly string[]; readonly fps: number }
   /** A folder or manifest that gave nothing to read. It fails in its turn, like any other input. */
@@ -24,7 +31,7 @@ export type Source =
 
 export interface Input {
   readonly stream: string;
-  /** Above 0 when an earlier input is another part of the same file. */
+  /** Above 0 when an earlier input is another part of the same file, and for a live source. */
   readonly epoch: number;
   readonly source: Source;
 }
@@ -36,6 +43,9 @@ export interface InputOptions {
   /** Takes radar scenes from folders, and not videos. */
   readonly sar?: boolean;
 }
+
+/** A camera's frames are numbered afresh by each run, so its epoch is the run's start, in seconds since 2020. */
+export const liveEpoch = (): number => Math.floor((Date.now() - Date.UTC(2020, 0)) / 1000);
 
 type Named = Omit<Input, 'epoch'>;
 

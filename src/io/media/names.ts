@@ -23,3 +23,14 @@ export const isUrl = (path: string): boolean => /^[a-z][a-z0-9+]+:\/\//i.test(pa
 export function withoutCredentials(text: string): string {
   return text.replace(/([a-z][a-z0-9+]+:\/\/)[^\s/]*@/gi, '$1').replace(SECRET_PARAMETER, '$1***');
 }
+
+/** ffmpeg's format for a capture device, and its name for it. */
+export function deviceOf(path: string): [string, string] | undefined {
+  if (/^\/dev\/(video\d+|v4l\/.+)$/.test(path)) return ['v4l2', path];
+  const [, format, name] = /^(avfoundation|dshow):\/\/(.+)/.exec(path) ?? [];
+  return format ? [format, name] : undefined;
+}
+
+/** HTTP is not among them, since it also serves files. */
+export const isCamera = (path: string): boolean =>
+  /^(rtsps?|rtmps?|srt|udp|rtp):\/\//i.test(path) || deviceOf(path) !== undefined;

@@ -6,7 +6,8 @@ import type { Strip } from '../../methods/radar/strip.js';
 import type { SampleType } from '../raster/raster.js';
 import { decodeImage, isImage, SIGNATURE_LENGTH } from './image.js';
 import type { Source } from './inputs.js';
-import { isUrl } from './names.js';
+import { type LiveOptions, readLive } from './live.js';
+import { deviceOf, isUrl } from './names.js';
 import { decodeWithSound, type SoundOptions } from './sound.js';
 
 /** A seek aims this many seconds early, since some containers land on the key frame after the target. */
@@ -28,7 +29,7 @@ export interface StoredFrame extends Pick<Frame, 'index' | 'time' | 'timestamp' 
   readonly origin?: string;
 }
 
-export interface ReadOptions extends SoundOptions {
+export interface ReadOptions extends SoundOptions, LiveOptions {
   /** How much of the source has been read, from 0 to 1, where that is known. */
   onProgress?(fraction: number): void;
   /** One frame of a sequence could not be read. The others still are. */
@@ -64,7 +65,7 @@ async function inspect(path: string): Promise<{ image: boolean; missing: number 
 
 async function* readMedia(source: Source & { kind: 'media' }, options: ReadOptions): AsyncGenerator<StoredFrame> {
   const { path, start = 0, end = Infinity } = source;
-  const { image, missing } = isUrl(path) ? { image: false, missing: 0 } : await inspect(path);
+  const { image, missing } = isUrl(path) || deviceOf(path) ? { image: false, missing: 0 } : await inspect(path);
   if (image) {
     yield { index: 0, time: 0, bytes: await readFile(path) };
     return;
@@ -72,6 +73,7 @@ async function* readMedia(source: Source & { kind: 'media' }, options: ReadOptio
   let duration = end;
   const onDuration = (seconds: number): void => {
     duration = Math.min(end, seconds);
+    options.onDuration?.(seconds);
   };
   let index = 0;
   let kept = 0;
@@ -123,5 +125,13 @@ async function* readSequence(source: Source & { kind: 'sequence' }, options: Rea
 /** Reads a frame only when it is pulled. A source that fails gives the frames that it has, and then an InputError. */
 export async function* readStored(source: Source, options: ReadOptions): AsyncGenerator<StoredFrame> {
   if (source.kind === 'unreadable') throw new InputError(source.reason);
+  if (source.kind === 'live') {
+    // Sound would need a second connection.
+    return yield* readLive(
+      (own) => readMedia({ kind: 'media', path: source.path }, { ...options, ...own, sound: false }),
+      source,
+      options,
+    );
+  }
   yield* source.kind === 'media' ? readMedia(source, options) : readSequence(source, options);
 }

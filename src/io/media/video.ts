@@ -4,7 +4,7 @@ import { EndOfBytes } from './byte-reader.js';
 import { findFfmpeg } from './ffmpeg-path.js';
 import { type FfmpegOptions, startFfmpeg } from './ffmpeg-process.js';
 import { MAX_PIXELS } from './image.js';
-import { isUrl } from './names.js';
+import { deviceOf, isUrl } from './names.js';
 import { type Packet, readNut } from './nut.js';
 
 /** Without a list, ffmpeg renders any text file as a video, and follows playlists to other files. */
@@ -40,8 +40,12 @@ export type VideoInput = string | { readonly format: string; readonly bytes: Uin
 export function inputArguments(input: VideoInput, seek = 0): string[] {
   if (seek > 0) return ['-ss', String(seek), ...inputArguments(input)];
   if (typeof input !== 'string') return ['-protocol_whitelist', 'pipe', '-f', input.format, '-i', 'pipe:0'];
+  const device = deviceOf(input);
+  if (device) return ['-f', device[0], '-i', device[1]];
   if (!isUrl(input)) return ['-protocol_whitelist', 'file', '-format_whitelist', FILE_FORMATS, '-i', `file:${input}`];
-  const timeout = /^rtsp/i.test(input) ? [] : ['-rw_timeout', String(URL_TIMEOUT_MICROSECONDS)];
+  // Over UDP, packets are lost whenever the reader is busy. By default ffmpeg studies a stream for five seconds.
+  const rtsp = ['-rtsp_flags', 'prefer_tcp', '-analyzeduration', '500000', findFfmpeg().rtspTimeoutFlag];
+  const timeout = [...(/^rtsp/i.test(input) ? rtsp : ['-rw_timeout']), String(URL_TIMEOUT_MICROSECONDS)];
   return ['-protocol_whitelist', URL_PROTOCOLS, ...timeout, '-i', input];
 }
 

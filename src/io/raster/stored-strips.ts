@@ -17,7 +17,7 @@ export async function* readStoredStrips(
   options: ReadOptions & { mostBytes?: number },
 ): AsyncGenerator<StoredFrame> {
   if (source.kind === 'unreadable') throw new InputError(source.reason);
-  const paths = source.kind === 'media' ? [source.path] : source.paths;
+  const paths = source.kind !== 'sequence' ? [source.path] : source.paths;
   let index = 0;
   for (const [place, path] of paths.entries()) {
     try {

@@ -67,7 +67,7 @@ export interface Shelf extends ShelfHeader {
   facts(): Float64Array;
   streams(): string[];
   shotAt(row: number): StoredShot;
-  vectorAt(row: number): Float32Array;
+  vectorAt(row: number, into?: Float32Array): Float32Array;
   /** A JPEG, or no bytes. */
   thumbnailAt(row: number): Uint8Array;
 }
@@ -90,8 +90,8 @@ export function encodeShelf(
   return Buffer.concat([new Uint8Array(Uint32Array.of(json.length).buffer), json, ...parts.map(({ bytes }) => bytes)]);
 }
 
-/** Few enough for the least limit on open files that systems have. */
-const MOST_OPEN = 200;
+/** Node raises its limit on open files to the system's hard one, which is several times this. */
+const MOST_OPEN = 1000;
 
 /** Reads files by their paths, and keeps the latest open. */
 export function createFileReader(): { of(path: string): ReadAt; close(): void } {
@@ -160,8 +160,12 @@ export function openShelf(
   const factsAt = (row: number): Float64Array =>
     allFacts?.subarray(row * FACTS.length, (row + 1) * FACTS.length) ??
     new Float64Array(part('facts', new Uint8Array(8 * FACTS.length), 8 * FACTS.length * row).buffer);
-  const stored = (facts: Float64Array, at: number, bytes: number): Uint8Array =>
-    fileNamed(header.files[facts[FACT.file]].name)(new Uint8Array(bytes), at);
+  const readers = header.files.map(({ name }) => fileNamed(name));
+  /** For each shot, its file and its vector's place there. */
+  const places = once(() => {
+    const facts = new Float64Array(whole('facts'));
+    return new Float64Array(2 * rows).map((_, i) => facts[(i >> 1) * FACTS.length + FACT.file + (i & 1)]);
+  });
 
   return {
     ...header,
@@ -204,13 +208,14 @@ export function openShelf(
         ...(!Number.isNaN(timestamp) && { timestamp }),
       };
     },
-    vectorAt(row): Float32Array {
-      const facts = factsAt(row);
-      return new Float32Array(stored(facts, facts[FACT.vectorAt], 4 * header.dims).buffer);
+    vectorAt(row, vector = new Float32Array(header.dims)): Float32Array {
+      const [place, at] = keep ? [places(), 2 * row] : [factsAt(row), FACT.file];
+      readers[place[at]](new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength), place[at + 1]);
+      return vector;
     },
     thumbnailAt(row): Uint8Array {
       const facts = factsAt(row);
-      return stored(facts, facts[FACT.thumbnailAt], facts[FACT.thumbnailBytes]);
+      return readers[facts[FACT.file]](new Uint8Array(facts[FACT.thumbnailBytes]), facts[FACT.thumbnailAt]);
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { Bits, Matrix } from '../types.js';
+import { type Bits, type Matrix, type Probe, QUERY_PLANES } from '../types.js';
 
 export function compareRows(
   { values, rows, columns }: Matrix,
@@ -23,11 +23,24 @@ function bitsIn(word: number): number {
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
-export function compareBits({ words, rows, width }: Bits, planes: Bits, out: Int32Array): void {
-  out.fill(0);
+export function boundProducts(
+  { words, rows, width }: Bits,
+  scalars: Float32Array,
+  probe: Probe,
+  out: Float32Array,
+): void {
+  const { planes, base, step, doubt } = probe;
   for (let i = 0; i < rows; i++) {
-    for (let p = 0; p < planes.rows; p++) {
-      for (let w = 0; w < width; w++) out[i] += bitsIn(words[i * width + w] ^ planes.words[p * width + w]) << p;
+    let lead = ((1 << QUERY_PLANES) - 1) * 16 * width;
+    for (let p = 0; p < QUERY_PLANES; p++) {
+      for (let w = 0; w < width; w++) lead -= bitsIn(words[i * width + w] ^ planes[p * width + w]) << p;
     }
+    out[i] = base + scalars[3 * i] + scalars[3 * i + 1] * step * lead + scalars[3 * i + 2] * doubt;
   }
+}
+
+export function firstAbove(values: Float32Array, from: number, floor: number): number {
+  let at = from;
+  while (at < values.length && !(values[at] > floor)) at++;
+  return at;
 }

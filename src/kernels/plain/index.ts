@@ -4,11 +4,13 @@ import { assignExact } from './assign-exact.js';
 import { assignNeighbours } from './assign-neighbours.js';
 import { assignPath } from './assign-path.js';
 import { assignTree } from './assign-tree.js';
+import { compareBackground, learnBackground, shiftImage } from './background.js';
 import { matchBlocks } from './block-matching.js';
 import { packColours, toLab } from './colour.js';
-import { compareBits, compareRows } from './compare.js';
+import { boundProducts, compareRows, firstAbove } from './compare.js';
 import { denseSift } from './dense-sift.js';
 import { blur, contrast } from './filters.js';
+import { countPositive, geodesicScan, maskEnergy, proposeMask, stepCosts, warpDistances } from './geodesic.js';
 import { refineMotion } from './motion.js';
 import { columnProducts, multiply } from './multiply.js';
 import { mergeRegions } from './region-merging.js';
@@ -26,7 +28,8 @@ export const plainKernels: Kernels = {
   assignPath,
   assignTree,
   compareRows,
-  compareBits,
+  boundProducts,
+  firstAbove,
   columnProducts,
   accumulate,
   blur,
@@ -39,6 +42,15 @@ export const plainKernels: Kernels = {
   findBorders,
   refineMotion,
   mergeRegions,
+  shiftImage,
+  compareBackground,
+  learnBackground,
+  stepCosts,
+  geodesicScan,
+  proposeMask,
+  maskEnergy,
+  countPositive,
+  warpDistances,
   sparseStep,
   prepare: (): number => 0,
   setThreads: (): void => undefined,

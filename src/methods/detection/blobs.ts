@@ -43,3 +43,46 @@ export function connect<Own extends Run>(runs: readonly Own[], gap: number): Own
   }
   return membersOf(setsOf(parents)).map((members) => members.map((member) => runs[member]));
 }
+
+/** Joins it to the last run, if they touch. */
+export function addRun(runs: Run[], y: number, x0: number, x1: number): void {
+  const last = runs[runs.length - 1];
+  if (last?.y === y && last.x1 === x0) runs[runs.length - 1] = { y, x0: last.x0, x1 };
+  else runs.push({ y, x0, x1 });
+}
+
+/** Of a mask of zeros and ones. */
+export function runsOf(mask: Uint8Array, width: number): Run[] {
+  const runs: Run[] = [];
+  for (let at = mask.indexOf(1); at >= 0; ) {
+    const y = Math.floor(at / width);
+    let end = at;
+    while (end < (y + 1) * width && mask[end]) end++;
+    runs.push({ y, x0: at - y * width, x1: end - y * width });
+    at = mask.indexOf(1, end);
+  }
+  return runs;
+}
+
+/** A blob with the holes in it filled that have at most `mostShare` of its area. */
+export function withoutHoles(runs: readonly Run[], mostShare: number): Run[] {
+  const { x0, y0, x1, y1 } = boxOf(runs);
+  const gaps: Run[] = [];
+  for (const [i, { y, x0: start, x1: end }] of runs.entries()) {
+    gaps.push({ y, x0: runs[i - 1]?.y === y ? runs[i - 1].x1 : x0 - 1, x1: start });
+    if (runs[i + 1]?.y !== y) gaps.push({ y, x0: end, x1: x1 + 1 });
+  }
+  if (gaps.length === 2 * (y1 - y0)) return [...runs];
+  const most = mostShare * areaOf(runs);
+  const enclosed = (part: Run[]): boolean =>
+    part.every((run) => run.x0 >= x0 && run.x1 <= x1 && run.y > y0 && run.y < y1 - 1);
+  const holes = connect(gaps, 0).filter((part) => enclosed(part) && areaOf(part) <= most);
+  return joined([...runs, ...holes.flat()]);
+}
+
+/** Runs that don't overlap, in order. */
+export function joined(runs: readonly Run[]): Run[] {
+  const ordered: Run[] = [];
+  for (const { y, x0, x1 } of [...runs].sort((a, b) => a.y - b.y || a.x0 - b.x0)) addRun(ordered, y, x0, x1);
+  return ordered;
+}

@@ -16,8 +16,12 @@ function signedRoot(value: number): number {
   return Math.sign(value) * Math.sqrt(Math.abs(value));
 }
 
-/** All zeros when nothing was summed. */
-export function fisherVector({ weights, variances }: Mixture, { mass, first, second }: Sums): Float32Array {
+/** Each u and v, put through `shaped`. */
+export function fisherGradients(
+  { weights, variances }: Mixture,
+  { mass, first, second }: Sums,
+  shaped: (value: number) => number,
+): Float32Array {
   const dims = variances.columns;
   const half = variances.values.length;
   const code = new Float32Array(2 * half);
@@ -25,12 +29,16 @@ export function fisherVector({ weights, variances }: Mixture, { mass, first, sec
     const scale = 1 / Math.sqrt(weights[k]);
     for (let i = k * dims; i < (k + 1) * dims; i++) {
       const variance = variances.values[i];
-      code[i] = signedRoot((scale * first[i]) / Math.sqrt(variance));
-      code[half + i] = signedRoot(scale * Math.SQRT1_2 * (second[i] / variance - mass[k]));
+      code[i] = shaped((scale * first[i]) / Math.sqrt(variance));
+      code[half + i] = shaped(scale * Math.SQRT1_2 * (second[i] / variance - mass[k]));
     }
   }
-  return normalise(code);
+  return code;
 }
+
+/** All zeros when nothing was summed. */
+export const fisherVector = (mixture: Mixture, sums: Sums): Float32Array =>
+  normalise(fisherGradients(mixture, sums, signedRoot));
 
 export const fisher: Method<EncoderKind> = defineMethod({
   name: 'fisher',

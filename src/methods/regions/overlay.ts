@@ -12,7 +12,7 @@ export interface LabelMap {
 const TINT = 0.45;
 
 /** A bright colour that depends on the id alone. */
-function colourOf(id: number): number[] {
+export function colourOf(id: number): number[] {
   const random = seededRandom(id % 2 ** 31, Math.floor(id / 2 ** 31));
   const levels = [random(), random(), random()];
   const least = Math.min(...levels);

@@ -1,4 +1,7 @@
+import { kernels } from '../../kernels/load.js';
 import { Heap } from '../maths/heap.js';
+
+const LOWEST = -1e30;
 
 export interface Ranked {
   readonly item: number;
@@ -6,14 +9,14 @@ export interface Ranked {
 }
 
 /** The `count` items with the highest values above `floor`, highest first. */
-export function highest(values: ArrayLike<number>, count: number, floor = -Infinity): Ranked[] {
+export function highest(values: Float32Array, count: number, floor = LOWEST): Ranked[] {
   const heap = new Heap();
   let least = floor;
-  for (let i = 0; i < values.length; i++) {
-    if (!(values[i] > least)) continue;
+  const { firstAbove } = kernels();
+  for (let i = firstAbove(values, 0, least); i < values.length; i = firstAbove(values, i + 1, least)) {
     heap.push(values[i], i);
     if (heap.size > count) heap.pop();
-    if (heap.size === count) least = heap.least;
+    if (heap.size === count) least = Math.min(heap.least, -LOWEST);
   }
   return Array.from({ length: heap.size }, () => ({ score: heap.least, item: heap.pop() })).reverse();
 }

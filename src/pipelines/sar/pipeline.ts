@@ -154,7 +154,7 @@ export const radarPipeline: Pipeline<RadarConfig, RadarPlan, Strip> = {
   options: radarOptions,
   slots: [mergeSlot, detectorSlot, rankerSlot],
   tables: () => [scenesTable, masksTable, regionsTable, mergesTable, detectionsTable] as Table[],
-  plan({ sar, regions, merge, detect, group, discriminate }, model, mask): RadarPlan {
+  plan({ sar, regions, merge, detect, group, discriminate }, model, { signals: _signals, ...mask } = {}): RadarPlan {
     // A wrong choice or model is then refused once, and not for each scene.
     choose(detectorSlot, detect);
     choose(rankerSlot, discriminate)(model);

@@ -129,7 +129,7 @@ export class Dispatcher {
     const snapshot = lane.snapshot && Buffer.concat(lane.snapshot);
     lane.snapshot = undefined;
     if (snapshot) this.restoring.add(lane);
-    return { numbering: lane.mark.base.numbering, snapshot };
+    return { stream: lane.name, numbering: lane.mark.base.numbering, snapshot };
   }
 
   private endSession(id: number): void {

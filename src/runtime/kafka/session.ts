@@ -16,7 +16,7 @@ import { nextEpoch, placeOf, verdictOn } from './numbering.js';
 
 export interface Task {
   /** With a session's first task. */
-  readonly opening?: { readonly numbering?: Numbering; readonly snapshot?: Uint8Array };
+  readonly opening?: { readonly stream?: string; readonly numbering?: Numbering; readonly snapshot?: Uint8Array };
   /** Messages that were left out before this one. */
   readonly dropped: number;
   readonly message?: { readonly value: Uint8Array | null; readonly headers: Headers; readonly timestamp?: number };
@@ -41,7 +41,10 @@ export interface Outcome {
 
 export type Session = (task: Task) => Promise<Outcome>;
 
-export function openSession(plan: Plan, { numbering: stored, snapshot }: NonNullable<Task['opening']>): Session {
+export function openSession(
+  plan: Plan,
+  { stream = '', numbering: stored, snapshot }: NonNullable<Task['opening']>,
+): Session {
   const pipeline = pipelineNamed(plan.pipeline);
   const strips = pipeline.takes === 'strips';
   const restored = snapshot && decodeSnapshot(snapshot);
@@ -55,15 +58,17 @@ export function openSession(plan: Plan, { numbering: stored, snapshot }: NonNull
   function start(operators?: Snapshot): NonNullable<typeof running> {
     const epoch = numbering?.epoch ?? 0;
     const own = { items: new Subject<unknown>(), checkpoint: createCheckpoint(operators) };
-    own.items.pipe(pipeline.operator(plan, own.checkpoint) as OperatorFunction<unknown, Result>).subscribe({
-      next(result): void {
-        outcome.results.push({ epoch, result });
-        settled = Math.max(settled, result.settled);
-      },
-      error(error: unknown): void {
-        failure = error;
-      },
-    });
+    own.items
+      .pipe(pipeline.operator(plan, own.checkpoint, { stream, epoch }) as OperatorFunction<unknown, Result>)
+      .subscribe({
+        next(result): void {
+          outcome.results.push({ epoch, result });
+          settled = Math.max(settled, result.settled);
+        },
+        error(error: unknown): void {
+          failure = error;
+        },
+      });
     return own;
   }
 

@@ -26,10 +26,11 @@ export async function searchConcept(
   scope: Scope,
 ): Promise<Hit[]> {
   const { scores, streams, epochs, frames, models } = await rowsFor(folder, concept);
+  const ranked = Float32Array.from(scores);
   const filters = shelves.map((shelf) => rowFilter(shelf, scope));
   // The best rows are joined to their shots, and more of them while the scope leaves too few.
   for (let count = 2 * top; ; count *= 16) {
-    const best = highest(scores, count);
+    const best = highest(ranked, count);
     const starts = new Set(best.map(({ item }) => frames[item]));
     const scoreOf = new Map(
       best.map(({ item, score }) => [

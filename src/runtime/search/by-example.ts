@@ -1,9 +1,10 @@
 // The shots whose vectors are nearest to a query's.
 import { UsageError } from '../../errors.js';
 import { FACT, FACTS, type Shelf } from '../../io/search/shelf.js';
+import { kernels } from '../../kernels/load.js';
 import { dot } from '../../methods/maths/vector.js';
 import { bestUnder } from '../../methods/search/best.js';
-import { boundProducts, probeFor, rotationFor } from '../../methods/search/sign-codes.js';
+import { probeFor, rotationFor } from '../../methods/search/sign-codes.js';
 import { type Hit, type Place, rowFilter, type Scope, streamMatcher, withoutRepeats } from './scope.js';
 
 /** Their codes then stay in the cache between being read and being compared. */
@@ -17,7 +18,7 @@ function boundShelf(shelf: Shelf, rotated: Float32Array, out: Float32Array): voi
     for (let begin = shelf.starts[group]; begin < shelf.starts[group + 1]; begin += ROWS_AT_ONCE) {
       const end = Math.min(begin + ROWS_AT_ONCE, shelf.starts[group + 1]);
       const { codes, scalars } = shelf.codes(begin, end);
-      boundProducts(codes, scalars, probe, out.subarray(begin, end));
+      kernels().boundProducts(codes, scalars, probe, out.subarray(begin, end));
     }
   }
 }
@@ -42,7 +43,8 @@ function nearestTo(query: Float32Array, shelves: readonly Shelf[], top: number, 
     const i = firsts.findIndex((first) => first > item) - 1;
     return { shelf: shelves[i], row: item - firsts[i] };
   };
-  const cosineOf = ({ shelf, row }: Place): number => dot(query, shelf.vectorAt(row));
+  const vector = new Float32Array(query.length);
+  const cosineOf = ({ shelf, row }: Place): number => dot(query, shelf.vectorAt(row, vector));
   for (let count = top; ; count *= 2) {
     const best = bestUnder(bounds, count, (item) => cosineOf(placeOf(item))).map(({ item, score }) => ({
       ...placeOf(item),
