@@ -11,6 +11,8 @@ const INTERRUPTED = 255;
 export interface FfmpegOptions {
   /** Ends it early, and without an error. */
   readonly signal?: AbortSignal;
+  /** The input is a camera, which ffmpeg would otherwise study for five seconds before its first frame. */
+  readonly live?: boolean;
   onWarning?(warning: string): void;
 }
 
@@ -27,17 +29,22 @@ export interface Ffmpeg {
 /** It waits while its output is not being read. */
 export function startFfmpeg(
   words: readonly string[],
-  { signal, onWarning }: FfmpegOptions,
+  { signal, live, onWarning }: FfmpegOptions,
   input?: Uint8Array,
 ): Ffmpeg {
   const ffmpeg = findFfmpeg();
   if (ffmpeg.fallback) onWarning?.(FALLBACK_WARNING);
-  const child = spawn(ffmpeg.path, ['-nostdin', '-hide_banner', '-nostats', '-loglevel', 'level+info', ...words], {
-    // In its own group, Ctrl-C does not end it behind our back. If we die, its next write fails.
-    detached: process.platform !== 'win32',
-    env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
-    windowsHide: true,
-  });
+  const haste = live ? ['-analyzeduration', '1000000'] : [];
+  const child = spawn(
+    ffmpeg.path,
+    ['-nostdin', '-hide_banner', '-nostats', '-loglevel', 'level+info', ...haste, ...words],
+    {
+      // In its own group, Ctrl-C does not end it behind our back. If we die, its next write fails.
+      detached: process.platform !== 'win32',
+      env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
+      windowsHide: true,
+    },
+  );
   // It may refuse the input before it has read it all, and then its log says why.
   child.stdin.on('error', () => undefined).end(input);
   const exited = new Promise<{ fault?: string; killed?: boolean }>((resolve) => {

@@ -13,7 +13,7 @@ const CLOCK_DRIFT = 0.002;
 const REPORT_MS = 60_000;
 
 /** One connection. It calls `onDuration` if it finds a recording there, and not a camera. */
-type Connect<Item> = (options: Pick<VideoOptions, 'signal' | 'onDuration'>) => AsyncGenerator<Item>;
+type Connect<Item> = (options: Pick<VideoOptions, 'signal' | 'live' | 'onDuration'>) => AsyncGenerator<Item>;
 
 export interface LiveOptions {
   readonly signal?: AbortSignal;
@@ -47,7 +47,7 @@ export async function* persistently<Item>(
     const onDuration = (): void => {
       recorded = true;
     };
-    const frames = connect({ signal: attempt.signal, onDuration });
+    const frames = connect({ signal: attempt.signal, live: true, onDuration });
     let cause = 'it ended';
     try {
       for (let first = true; ; first = false) {

@@ -43,8 +43,8 @@ export function inputArguments(input: VideoInput, seek = 0): string[] {
   const device = deviceOf(input);
   if (device) return ['-f', device[0], '-i', device[1]];
   if (!isUrl(input)) return ['-protocol_whitelist', 'file', '-format_whitelist', FILE_FORMATS, '-i', `file:${input}`];
-  // Over UDP, packets are lost whenever the reader is busy. By default ffmpeg studies a stream for five seconds.
-  const rtsp = ['-rtsp_flags', 'prefer_tcp', '-analyzeduration', '500000', findFfmpeg().rtspTimeoutFlag];
+  // Over UDP, packets are lost whenever the reader is busy.
+  const rtsp = ['-rtsp_flags', 'prefer_tcp', findFfmpeg().rtspTimeoutFlag];
   const timeout = [...(/^rtsp/i.test(input) ? rtsp : ['-rw_timeout']), String(URL_TIMEOUT_MICROSECONDS)];
   return ['-protocol_whitelist', URL_PROTOCOLS, ...timeout, '-i', input];
 }

@@ -1,7 +1,7 @@
 // Blobs that are no object. An object has an outline in the frame. The place where one stood has its outline
 // in the background instead, and a pool of light has none in either. Of a hard shadow only a thin, dim rim is left.
 import type { Bands } from '../../kernels/types.js';
-import { areaOf, type Run } from '../detection/blobs.js';
+import { areaOf, boxOf, type Run } from '../detection/blobs.js';
 
 /** From the outline to the two pixels that are compared. */
 const INSIDE = 2;
@@ -10,8 +10,8 @@ const OUTSIDE = 2;
 const GHOST = 0.6;
 /** The change's step at the outline over its mean, below which a blob is light. */
 const SOFT = 0.3;
-/** Pixels. Tape, wires and twigs flutter in blobs below this thickness. */
-const THIN = 4.5;
+/** Tape, wires and twigs flutter in blobs of under so many pixels' thickness, and this many times as long. */
+const THIN = { thickness: 4.5, length: 4 };
 /** A rim is at most so many pixels thick, and this share of it is darkened, by no more than to this. */
 const RIM = { thickness: 3, share: 0.75, darkest: 0.65 };
 
@@ -54,5 +54,9 @@ export function natureOf(
   const size = areaOf(runs);
   if (count > 0 && (inFrame < GHOST * inBackground || steps / count < (SOFT * change) / size)) return 'phantom';
   if (2 * size < RIM.thickness * count && dim > RIM.share * size) return 'rim';
-  return 2 * size < THIN * count ? 'thin' : 'object';
+  const { x0, y0, x1, y1 } = boxOf(runs);
+  const length = Math.max(x1 - x0, y1 - y0);
+  // Anything is thin as it enters the frame.
+  const whole = x0 > 0 && y0 > 0 && x1 < width && y1 < height;
+  return whole && size < length * Math.min(THIN.thickness, length / THIN.length) ? 'thin' : 'object';
 }
