@@ -87,11 +87,14 @@ export function findMotion(
         // A camera that slows down for good soon stops having gaps.
         if (pause > 0) memory.step = Math.min(pause, 2 * (memory.step ?? pause)) / 2 + (memory.step ?? pause) / 2;
         if (hasChanged(memory.print, image.values) || gap) memory.changed = now;
-        const {
-          blobs,
-          shift,
-          camera: seen,
-        } = observe(memory.background, image, seconds, memory.ignored, cleaner, settings);
+        const { camera: seen, ...sighting } = observe(
+          memory.background,
+          image,
+          seconds,
+          memory.ignored,
+          cleaner,
+          settings,
+        );
         const camera =
           seen === 'steady' && frame.time - memory.changed.time >= settings.frozenSeconds ? 'frozen' : seen;
         if (camera !== memory.camera)
@@ -104,8 +107,7 @@ export function findMotion(
           height,
           scale,
           seconds,
-          blobs,
-          shift,
+          ...sighting,
           camera,
           since: memory.since,
           gapAfter,

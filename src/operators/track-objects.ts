@@ -45,7 +45,7 @@ export function trackObjects(settings: TrackSettings, checkpoint?: Checkpoint): 
       step(tracker, view, emit): void {
         tracker.nextId ||= 1 + view.frame.index * IDS_A_FRAME;
         const dropped = view.fresh ? tracker.tracks.splice(0) : [];
-        const ended = idsOf([...dropped, ...follow(tracker, view.blobs, view.seconds, settings)]);
+        const ended = idsOf([...dropped, ...follow(tracker, view, view.seconds, settings)]);
         const tracks = tracker.tracks.filter(({ runs }) => runs.length > 0).map((track) => objectOf(track, view));
         emit({ view, tracks, ended, events: [], active: false });
       },

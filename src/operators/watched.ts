@@ -7,7 +7,7 @@ import type { Point } from '../methods/tracking/geometry.js';
 export type Instant = Pick<Frame, 'index' | 'time' | 'timestamp'>;
 export const instantOf = ({ index, time, timestamp }: Instant): Instant => ({ index, time, timestamp });
 
-export interface View extends Pick<Sighting, 'blobs' | 'shift'> {
+export interface View extends Pick<Sighting, 'blobs' | 'shift' | 'doubtful'> {
   readonly frame: Frame;
   /** The working size, and the frame's pixels in one of its own. */
   readonly width: number;

@@ -74,6 +74,35 @@ it('posts its events, saves their clips, indexes their spans alone, and draws th
   ]);
 });
 
+it.each([8, 20])(
+  'sees nothing on a bare wall under compressed noise of %i and a switched light, but for a passer-by',
+  async (noise) => {
+    const paths = [1000, 57].map((arrival) => {
+      const scene = `color=0x707880:s=320x240:r=10[a];color=0x403020:s=16x44:r=10[b];[a][b]overlay=x='(n-${arrival})*5-16':y=140`;
+      const light = `eq=brightness='0.25*between(n,62,100)-0.001*n':eval=frame,noise=alls=${noise}:allf=t`;
+      ffmpeg(
+        '-filter_complex',
+        `${scene},${light}`,
+        '-frames:v',
+        '130',
+        '-crf',
+        '28',
+        '-preset',
+        'veryfast',
+        '-threads',
+        '1',
+        at(`wall-${noise}-${arrival}.mp4`),
+      );
+      return at(`wall-${noise}-${arrival}.mp4`);
+    });
+    await succeed('run', 'watch', ...paths, '--out', at(`wall-${noise}`));
+    expect(readRows(at(`wall-${noise}`), 'events').map(({ stream, phase }) => [stream, phase])).toEqual([
+      [paths[1], 'open'],
+      [paths[1], 'close'],
+    ]);
+  },
+);
+
 it('refuses a zone that is outside a file, by name, before it writes anything', async () => {
   const words = ['run', 'watch', video, '--out', at('refused'), ...set('zones.gate=[[0, 0], [300, 0], [0, 50]]')];
   expect(await framesift(...words)).toMatchObject({

@@ -82,7 +82,7 @@ const VALID = {
     { planes: new Int32Array(6), base: 0, step: 1, doubt: 1 },
     floats(3),
   ],
-  firstAbove: () => [floats(3), 1, 0.5],
+  firstAbove: () => [floats(3), 3, 0.5],
   columnProducts: () => [new Float64Array(6), 3, new Float64Array(9)],
   shiftImage: () => [zeros(2, 3), 0.5, -9, floats(6)],
   compareBackground: () => [

@@ -2,16 +2,31 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { configPage } from '../../scripts/config-page.js';
 import { loadModel } from '../../src/index.js';
+import { channelsToTrain } from '../../src/pipelines/index/config.js';
 import { loadConfig } from '../../src/runtime/config.js';
+import { needsFitting } from '../../src/runtime/training/model-for-run.js';
 import { ROOT } from '../support/command.js';
 import { temporaryFolder, write } from '../support/files.js';
 
 const at = temporaryFolder();
 
-it.each(readdirSync(`${ROOT}/config`))('config/%s suits the default model', async (name) => {
-  const { pipeline, config } = await loadConfig(`${ROOT}/config/${name}`, []);
-  expect(pipeline.plan(config, await loadModel()).warnings).toEqual([]);
+it('config/index-accurate.yaml needs a model of its own, whose channels it names', async () => {
+  const { config } = await loadConfig(`${ROOT}/config/index-accurate.yaml`, []);
+  expect(needsFitting(config, await loadModel())).toBe(true);
+  expect(channelsToTrain(config).map(({ settings }) => settings.features.method)).toEqual([
+    'dense-sift',
+    'dense-lbp',
+    'motion',
+  ]);
 });
+
+it.each(readdirSync(`${ROOT}/config`).filter((name) => name !== 'index-accurate.yaml'))(
+  'config/%s suits the default model',
+  async (name) => {
+    const { pipeline, config } = await loadConfig(`${ROOT}/config/${name}`, []);
+    expect(pipeline.plan(config, await loadModel()).warnings).toEqual([]);
+  },
+);
 
 it('docs/config.md is what "npm run docs" makes', () => {
   expect(readFileSync(`${ROOT}/docs/config.md`, 'utf8')).toBe(configPage());

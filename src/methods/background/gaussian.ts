@@ -14,9 +14,9 @@ import { indices, quantile } from '../maths/vector.js';
 import { between, flag, section, whole } from '../options.js';
 import { bandOf, bandsLike } from '../picture/bands.js';
 import { reusedArrays } from '../workspace.js';
+import { type Bearings, locate, NO_SHIFT, type Shift, startBearings } from './bearings.js';
 import { relight } from './light.js';
 import { natureOf } from './phantoms.js';
-import { type Alignment, align, findLandmarks, type Landmarks } from './shake.js';
 
 export const backgroundOptions = section({
   maxPixels: whole(1, 2 ** 22)
@@ -35,15 +35,9 @@ export const backgroundOptions = section({
 export type BackgroundSettings = z.output<typeof backgroundOptions>;
 
 const FLOORS = { lumaFloor: 12, colourFloor: 4 };
+const MOST_FLOOR = 200;
 const SLACK = { still: 0.005, shaken: 0.03 };
 const DARKEST_SHADOW = 0.45;
-/** Below this a shift is not worth the blur of undoing it. */
-const LEAST_SHIFT = 0.25;
-const LANDMARK_FRAMES = 32;
-/** The scene is lost when less than this share of its edges is found. Chance finds about 0.4. */
-const LEAST_FOUND = 0.58;
-/** The contrast, against the background's, below which a lost scene is covered rather than another. */
-const COVERED = 0.2;
 /** A camera that has been moved gets a new background after this long. */
 const SETTLE_SECONDS = 2;
 /** A phantom is replaced after so many frames. */
@@ -55,29 +49,51 @@ const NOISE_SAMPLES = 499;
 /** So many frames' worth of learning is kept through a change of light of this many levels. */
 const RELEARN = { frames: 8, levels: 8 };
 
+/** For a while after a start or a change of light, a blob that stays is likelier a fault, and is soon replaced. */
+const DOUBT = { seconds: 3, absorbSeconds: 1.2 };
+/** The floors rise to the square of this quantile of the frame's gaps, times this. Compressed noise comes in bursts and blotches. */
+const BURST = { quantile: 0.8, factor: 1.5 };
+
 export interface Background {
   readonly width: number;
   readonly height: number;
   readonly model: Float32Array;
   /** The last frame's blobs, which the light is not measured on. */
   held: readonly Run[];
-  landmarks: Landmarks;
-  frames: number;
+  readonly bearings: Bearings;
   /** Frames that the means count as, which sets the rate while it is few. */
   learned: number;
-  lostSeconds: number;
+  movedSeconds: number;
+  /** The time left in which it is in doubt, and the blobs that were there before. */
+  doubt: { seconds: number; readonly spared: readonly Run[] };
   readonly cleaning: unknown;
 }
 
 export interface Sighting {
   /** Of the background's own pixels. The frame's are these plus the shift. */
   readonly blobs: readonly (readonly Run[])[];
-  readonly shift: Pick<Alignment, 'dx' | 'dy'>;
+  readonly shift: Shift;
+  /** The background is in doubt, so a new blob is no object until it moves. */
+  readonly doubtful: boolean;
   readonly camera: 'steady' | 'covered' | 'moved';
 }
 
-const samplePlaces = (area: number): number[] =>
-  indices(NOISE_SAMPLES).map((i) => Math.floor(((i * 0.618034) % 1) * area));
+const SAMPLES = indices(NOISE_SAMPLES).map((i) => (i * 0.618034) % 1);
+const samplePlaces = (area: number): number[] => SAMPLES.map((share) => Math.floor(share * area));
+
+function floorsFor({ values }: Bands, model: Float32Array, holds: Float32Array): typeof FLOORS {
+  const places = samplePlaces(holds.length).filter((at) => holds[at] === 0);
+  const [luma, blue, red] = [0, 1, 2].map((band) => {
+    const gaps = new Float32Array(places.length);
+    for (let i = 0, first = band * holds.length; i < gaps.length; i++)
+      gaps[i] = (values[first + places[i]] - model[first + places[i]]) ** 2;
+    return BURST.factor * (gaps.sort()[Math.floor(BURST.quantile * gaps.length)] ?? 0);
+  });
+  return {
+    lumaFloor: Math.min(MOST_FLOOR, Math.max(FLOORS.lumaFloor, luma)),
+    colourFloor: Math.min(MOST_FLOOR, Math.max(FLOORS.colourFloor, blue, red)),
+  };
+}
 
 /** The noise's variance, from second differences, which texture inflates. Learning soon corrects it. */
 function firstVariance(values: Float32Array): number {
@@ -94,21 +110,20 @@ export function startBackground(image: Bands, cleaner: Cleaner): Background {
   model.set(image.values);
   for (const band of [0, 1])
     model.fill(FLOORS.colourFloor + firstVariance(bandOf(image, band).values), (3 + band) * area, (4 + band) * area);
-  const landmarks = { places: new Int32Array(0), arms: new Int32Array(0) };
   return {
     width,
     height,
     model,
     held: [],
-    landmarks,
-    frames: 0,
+    bearings: startBearings(),
     learned: 1,
-    lostSeconds: 0,
+    movedSeconds: 0,
+    doubt: { seconds: DOUBT.seconds, spared: [] },
     cleaning: cleaner.start(),
   };
 }
 
-function shifted(image: Bands, { dx, dy }: Sighting['shift']): Bands {
+function shifted(image: Bands, { dx, dy }: Shift): Bands {
   if (dx === 0 && dy === 0) return image;
   const out = bandsLike(image, image.count, reusedArrays, 'steadied');
   for (let band = 0; band < image.count; band++)
@@ -117,7 +132,7 @@ function shifted(image: Bands, { dx, dy }: Sighting['shift']): Bands {
 }
 
 /** The pixels that a shift has taken out of view. */
-function unseen({ width, height }: Bands, { dx, dy }: Sighting['shift']): Run[] {
+function unseen({ width, height }: Bands, { dx, dy }: Shift): Run[] {
   if (dx === 0 && dy === 0) return [];
   const [x0, x1] = dx < 0 ? [0, Math.ceil(-dx)] : [width - Math.ceil(dx), width];
   return indices(height).map((y) => (y + dy < 0 || y + dy > height - 1 ? { y, x0: 0, x1: width } : { y, x0, x1 }));
@@ -148,43 +163,38 @@ export function observe(
   const { model, width, height } = background;
   const area = width * height;
   const luma = { values: model.subarray(0, area), rows: height, columns: width };
-  const noise = (): number =>
-    Math.sqrt(
-      quantile(
-        samplePlaces(area).map((at) => model[3 * area + at]),
-        0.5,
-      ),
-    );
-  const due = background.frames % LANDMARK_FRAMES === 0 || background.learned <= RELEARN.frames + 1;
-  if (due && background.lostSeconds === 0)
-    background.landmarks = findLandmarks(luma, settings.shake, noise() / Math.sqrt(Math.min(4, background.learned)));
-  background.frames++;
-  const { found, contrast, ...measured } = align(bandOf(frame, 0), luma, background.landmarks, settings.shake);
-  if (found < LEAST_FOUND || contrast < COVERED / 4) {
-    const camera =
-      contrast < COVERED &&
-      findLandmarks(bandOf(frame, 0), settings.shake, noise()).places.length < background.landmarks.places.length / 3
-        ? 'covered'
-        : 'moved';
-    background.lostSeconds = (camera === 'moved' ? background.lostSeconds + seconds : 0) + Number.MIN_VALUE;
-    if (background.lostSeconds > SETTLE_SECONDS) Object.assign(background, startBackground(frame, cleaner));
-    return { blobs: [], shift: { dx: 0, dy: 0 }, camera };
-  }
-  background.lostSeconds = 0;
-  const shift = Math.hypot(measured.dx, measured.dy) < LEAST_SHIFT ? { dx: 0, dy: 0 } : measured;
+  const variances = (): number[] => samplePlaces(area).map((at) => model[3 * area + at]);
+  const reference = { luma, learned: background.learned, noise: (): number => Math.sqrt(quantile(variances(), 0.5)) };
+  const shift = locate(background.bearings, bandOf(frame, 0), reference, settings.shake);
+  background.movedSeconds = shift === 'moved' ? background.movedSeconds + seconds : 0;
+  if (background.movedSeconds > SETTLE_SECONDS) Object.assign(background, startBackground(frame, cleaner));
+  if (typeof shift === 'string') return { blobs: [], shift: NO_SHIFT, camera: shift, doubtful: true };
   const image = shifted(frame, shift);
   const hidden = unseen(image, shift);
 
   const holds = reusedArrays('holds', Float32Array, area).fill(0);
   paint(holds, image, [...background.held, ...hidden], 1, FRINGE);
-  if (relight(image, model, holds) > RELEARN.levels) background.learned = Math.min(background.learned, RELEARN.frames);
+  if (relight(image, model, holds) > RELEARN.levels) {
+    background.learned = Math.min(background.learned, RELEARN.frames);
+    background.doubt = {
+      seconds: DOUBT.seconds,
+      spared: background.doubt.seconds > 0 ? background.doubt.spared : background.held,
+    };
+  }
+  const doubtful = background.doubt.seconds > 0;
+  background.doubt.seconds -= seconds;
 
   const odds = reusedArrays('odds', Float32Array, area);
   const slack = image === frame ? SLACK.still : SLACK.shaken;
   kernels().compareBackground(
     image,
     model,
-    { ...FLOORS, threshold: settings.threshold, slack, darkestShadow: settings.shadows ? DARKEST_SHADOW : 1 },
+    {
+      ...floorsFor(image, model, holds),
+      threshold: settings.threshold,
+      slack,
+      darkestShadow: settings.shadows ? DARKEST_SHADOW : 1,
+    },
     odds,
   );
   paint(odds, image, [...hidden, ...ignored], -settings.threshold);
@@ -199,9 +209,17 @@ export function observe(
   const blobs = objects.map((runs) => withoutHoles(runs, LARGEST_HOLE));
   background.held = [...blobs, ...rims].flat();
   paint(holds.fill(0), image, phantoms.flat(), 1 / PHANTOM_FRAMES, FRINGE);
-  paint(holds, image, background.held, Math.max(1e-7, seconds / settings.absorbSeconds), FRINGE);
+  const patient = Math.max(1e-7, seconds / settings.absorbSeconds);
+  paint(
+    holds,
+    image,
+    background.held,
+    doubtful ? Math.max(patient, Math.min(1 / PHANTOM_FRAMES, seconds / DOUBT.absorbSeconds)) : patient,
+    FRINGE,
+  );
+  if (doubtful) paint(holds, image, background.doubt.spared, patient);
   paint(holds, image, hidden, 1e-30);
   const rate = Math.max(Math.min(0.2, seconds / settings.learnSeconds), 1 / ++background.learned);
   kernels().learnBackground(image, holds, rate, model);
-  return { blobs: [...blobs, ...thin], shift, camera: 'steady' };
+  return { blobs: [...blobs, ...thin], shift, camera: 'steady', doubtful };
 }

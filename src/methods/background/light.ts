@@ -16,7 +16,7 @@ const CHANGES = [
 ];
 /** Of a cell's samples, so many must agree. */
 const AGREEING = 0.7;
-/** How wrong a relit level may be, as a share of its change. */
+/** How wrong a relit level may be, as a share of its change. Errors shrink with the light. */
 const DOUBT = 0.12;
 const CLIPPED = 250;
 
@@ -100,7 +100,7 @@ export function relight(frame: Bands, model: Float32Array, holds: Float32Array):
       model[at] += change;
       model[area + at] *= local;
       model[2 * area + at] *= local;
-      model[3 * area + at] += (DOUBT * change) ** 2;
+      model[3 * area + at] += (DOUBT * change * Math.min(1, ratio)) ** 2;
       model[4 * area + at] += (model[area + at] ** 2 + model[2 * area + at] ** 2) * (DOUBT * (ratio - 1)) ** 2;
       total += Math.abs(change);
     }

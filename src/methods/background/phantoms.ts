@@ -12,8 +12,29 @@ const GHOST = 0.6;
 const SOFT = 0.3;
 /** Tape, wires and twigs flutter in blobs of under so many pixels' thickness, and this many times as long. */
 const THIN = { thickness: 4.5, length: 4 };
+/** Compression leaves small blotches, whose pixels differ by under so many levels in all three bands together. */
+const BLOTCH = { area: 200, levels: 20 };
 /** A rim is at most so many pixels thick, and this share of it is darkened, by no more than to this. */
 const RIM = { thickness: 3, share: 0.75, darkest: 0.65 };
+
+/** The correlation of the slopes in a blob with the background's, from which it is the same ground in another light. */
+const SEE_THROUGH = 0.7;
+
+function likenessOf(runs: readonly Run[], now: Float32Array, model: Float32Array, width: number): number {
+  let both = 0;
+  let present = 1;
+  let usual = 1;
+  for (const { y, x0, x1 } of runs) {
+    for (let at = y * width + x0; at + 2 < y * width + x1; at++) {
+      const a = now[at + 2] - now[at];
+      const b = model[at + 2] - model[at];
+      both += a * b;
+      present += a * a;
+      usual += b * b;
+    }
+  }
+  return both / Math.sqrt(present * usual);
+}
 
 /** A phantom is a fault of the background, and a rim will pass. What is thin is shown, but also learned, so it fades unless it moves on. */
 export function natureOf(
@@ -21,7 +42,7 @@ export function natureOf(
   mask: Uint8Array,
   { values: now, width, height }: Bands,
   model: Float32Array,
-): 'object' | 'thin' | 'phantom' | 'rim' {
+): 'object' | 'thin' | 'phantom' | 'rim' | 'blotch' {
   const area = width * height;
   let inFrame = 0;
   let inBackground = 0;
@@ -52,8 +73,10 @@ export function natureOf(
     }
   }
   const size = areaOf(runs);
-  if (count > 0 && (inFrame < GHOST * inBackground || steps / count < (SOFT * change) / size)) return 'phantom';
   if (2 * size < RIM.thickness * count && dim > RIM.share * size) return 'rim';
+  if (size < BLOTCH.area && change < BLOTCH.levels * size) return 'blotch';
+  if (likenessOf(runs, now, model, width) > SEE_THROUGH) return 'phantom';
+  if (count > 0 && (inFrame < GHOST * inBackground || steps / count < (SOFT * change) / size)) return 'phantom';
   const { x0, y0, x1, y1 } = boxOf(runs);
   const length = Math.max(x1 - x0, y1 - y0);
   // Anything is thin as it enters the frame.

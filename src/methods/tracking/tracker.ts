@@ -1,6 +1,7 @@
 // Follows blobs from frame to frame. Each track expects its box to go on at the same speed, and takes the blob
 // that fits it best. Tracks that take the same blob divide its pixels, so people keep their ids as they pass.
 import type { z } from 'zod';
+import type { Sighting } from '../background/gaussian.js';
 import { addRun, areaOf, type Box, boxOf, joined, type Run } from '../detection/blobs.js';
 import { argMax } from '../maths/vector.js';
 import { between, section, whole } from '../options.js';
@@ -15,6 +16,8 @@ export type TrackSettings = z.output<typeof trackOptions>;
 
 /** A small or thin blob must also have moved, or have lasted in one shape: leaves and tape make such blobs, and do neither. */
 const SMALL = { area: 150, thickness: 5, travel: 2.5, seconds: 1.5, steadiness: 0.6 };
+/** A fault of the background is gone by then. */
+const DOUBT_SECONDS = 4;
 /** How much of a new speed is believed. */
 const AGILITY = 0.4;
 /** A track that is younger than this has no claim to part of another's blob. */
@@ -25,6 +28,8 @@ const FRAGMENT = { inside: 0.6, gap: 0.2 };
 export interface Track {
   readonly id: number;
   readonly origin: Box;
+  /** It began while the background was in doubt, and must move to be believed. */
+  readonly doubtful: boolean;
   box: Box;
   /** Pixels a second. */
   velocity: Point;
@@ -115,14 +120,16 @@ function see(
   const area = areaOf(runs);
   const large = area >= SMALL.area && area >= SMALL.thickness * Math.max(box.x1 - box.x0, box.y1 - box.y0);
   const lasting = track.age >= SMALL.seconds && overlapOf(track.origin, box) > SMALL.steadiness;
-  const real = large || lasting || travelOf(track.origin, box) >= Math.max(SMALL.travel, 0.2 * sideOfBox(box));
+  const real =
+    ((large || lasting) && (!track.doubtful || track.age > DOUBT_SECONDS)) ||
+    travelOf(track.origin, box) >= Math.max(SMALL.travel, 0.2 * sideOfBox(box));
   track.confirmed ||= real && track.hits >= settings.confirmFrames;
 }
 
 /** `seconds`, since the last frame, is above 0. Returns the tracks that have ended. */
 export function follow(
   tracker: Tracker,
-  blobs: readonly (readonly Run[])[],
+  { blobs, doubtful }: Pick<Sighting, 'blobs' | 'doubtful'>,
   seconds: number,
   settings: TrackSettings,
 ): Track[] {
@@ -197,6 +204,7 @@ export function follow(
     return {
       id: tracker.nextId++,
       origin: box,
+      doubtful,
       box,
       velocity: [0, 0],
       runs: blobs[blob],
