@@ -76,6 +76,12 @@ async function rowsOf(brokers: string, prefix: string): Promise<Map<string, numb
   return rows;
 }
 
+async function allJoined(workers: readonly Worker[]): Promise<void> {
+  await waitFor('every worker to be a member', async () =>
+    (await Promise.all(workers.map((worker) => worker.get('/readyz')))).every((answer) => answer?.ok),
+  );
+}
+
 async function inflict(
   fault: Fault,
   workers: Worker[],
@@ -86,7 +92,11 @@ async function inflict(
   // Only a worker that has partitions, and has had a moment with them, has anything to lose.
   await waitFor('a worker with partitions', () => workers.some(({ partitions }) => partitions.size > 0));
   await sleep(300 + 1500 * random());
-  if (fault === 'broker') return broker.restart();
+  if (fault === 'broker') {
+    // A worker that finds no broker as it starts takes the address for wrong, and ends.
+    await allJoined(workers);
+    return broker.restart();
+  }
   const owners = workers.filter(({ partitions }) => partitions.size > 0);
   const victim = owners[Math.floor(random() * owners.length)] ?? workers[0];
   victim.child.kill(({ kill: 'SIGKILL', leave: 'SIGTERM', freeze: 'SIGSTOP' } as const)[fault]);
@@ -156,9 +166,7 @@ export async function runFaults(
     const random = seededRandom(seed);
     const workers = Array.from({ length: WORKERS }, () => start());
     for (const fault of faults) await inflict(fault, workers, start, broker, random);
-    await waitFor('every worker to be a member', async () =>
-      (await Promise.all(workers.map((worker) => worker.get('/readyz')))).every((answer) => answer?.ok),
-    );
+    await allJoined(workers);
     feeding = false;
     await fed;
     for (const { child } of workers) child.kill('SIGTERM');

@@ -247,7 +247,7 @@ const CASES = {
       return out;
     },
   },
-  background: {
+  'compareBackground and learnBackground': {
     shape: imageCase,
     tolerance: 2e-3,
     run(kernels, shape, random, make) {
@@ -275,7 +275,7 @@ const CASES = {
       return [...out, ...model];
     },
   },
-  geodesic: {
+  'stepCosts and geodesicScan': {
     shape: { ...imageCase, width: fc.oneof(size(3), size(70)), passes: size(2) },
     tolerance: 1e-4,
     run(kernels, { passes, ...shape }, random, make) {
@@ -491,7 +491,9 @@ it.runIf(process.env.CI)('has every variant that this CPU can run', () => {
 });
 
 it('has a case for every kernel', () => {
-  expect([...Object.keys(CASES), 'prepare', 'setThreads'].sort()).toEqual(Object.keys(plainKernels).sort());
+  expect([...Object.keys(CASES).flatMap((name) => name.split(' and ')), 'prepare', 'setThreads'].sort()).toEqual(
+    Object.keys(plainKernels).sort(),
+  );
 });
 
 describe.skipIf(variants.length === 1)('the native variants', () => {
