@@ -1,6 +1,7 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { Frame } from '../methods/picture/frame.js';
-import { jpegOf, type Preview, previewOf } from '../methods/picture/preview.js';
+import { jpegOf, type Preview } from '../methods/picture/jpeg.js';
+import { previewOf } from '../methods/picture/preview.js';
 import type { Checkpoint } from './checkpoint.js';
 import { isShotEnd, type ShotEnd } from './shot.js';
 import { stateful } from './stateful.js';

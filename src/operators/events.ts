@@ -1,7 +1,8 @@
 // An event from its opening to its close.
 import { createHash } from 'node:crypto';
 import type { Picture } from '../methods/picture/frame.js';
-import { jpegOf, previewOf } from '../methods/picture/preview.js';
+import { jpegOf } from '../methods/picture/jpeg.js';
+import { previewOf } from '../methods/picture/preview.js';
 import type { Instant, View, WatchEvent } from './watched.js';
 
 const ID_LENGTH = 20;

@@ -40,6 +40,8 @@ export interface Plan {
   readonly warnings: readonly string[];
   /** Whether each frame leaves megabytes of garbage besides itself. */
   readonly allocatesMuch?: boolean;
+  /** Whether its time is spread over much code, so that compiling all of it well would cost more than it saves. */
+  readonly spreadsThin?: boolean;
   /** Whether frames must come with their sound. */
   readonly sound?: boolean;
 }

@@ -15,6 +15,11 @@ import type { Notice, Order, PoolEvent, StreamEvent, StreamOrder, WorkerSetup } 
 // makes much other garbage would fill all that room, and so gets less.
 const ROOMY_HEAP = { growthPercent: 400, youngMegabytes: 48 };
 const TIGHT_HEAP = { growthPercent: 200, youngMegabytes: 12 };
+// V8 then optimises later, and inlines less. The second flag is not in every later Node.
+const LAZY_COMPILER = [
+  '--max-inlined-bytecode-size-cumulative=200',
+  ...(process.versions.node.startsWith('20.') ? ['--interrupt-budget=1000000'] : []),
+];
 
 export interface PoolOptions {
   readonly threads: number;
@@ -54,6 +59,7 @@ export async function startPool<Kind extends JobKind>(
   await loadSharp();
   const heap = 'allocatesMuch' in job.plan && job.plan.allocatesMuch ? TIGHT_HEAP : ROOMY_HEAP;
   setFlagsFromString(`--heap-growing-percent=${heap.growthPercent}`);
+  if ('spreadsThin' in job.plan && job.plan.spreadsThin) for (const flag of LAZY_COMPILER) setFlagsFromString(flag);
   const resourceLimits = { maxYoungGenerationSizeMb: heap.youngMegabytes };
   const setup: WorkerSetup = { job: job as Job, maxBytes, threads: new Int32Array(new SharedArrayBuffer(4)) };
   const seats: Seat[] = [];

@@ -4,7 +4,12 @@ import { isLayer } from '../pipelines/layers.js';
 import type { Plan } from '../pipelines/pipeline.js';
 
 /** As JSON. Models and masks stand as their fingerprints. */
-export function settingsOf({ warnings: _warnings, allocatesMuch: _allocates, ...plan }: Plan): unknown {
+export function settingsOf({
+  warnings: _warnings,
+  allocatesMuch: _allocates,
+  spreadsThin: _spreads,
+  ...plan
+}: Plan): unknown {
   const brief = (key: string, value: unknown): unknown => {
     // The fingerprint stands for these, whose text changes when a release adds a key.
     if (key === 'settings') return undefined;

@@ -12,6 +12,8 @@ const LEAST_LANDMARKS = 24;
 /** So many are enough to find the whole pixel. */
 const COARSE_LANDMARKS = 120;
 const REFINEMENTS = 3;
+/** Pixels. */
+const SETTLED = 0.08;
 /** A shift must fit better than none by this share, or a passing object could drag the frame along. */
 const LEAST_GAIN = 0.15;
 
@@ -138,7 +140,10 @@ export function align(frame: Matrix, background: Matrix, landmarks: Landmarks, r
   const ratios = now.map((rise, i) => rise / usual[i]);
   const contrast = ratios.map(Math.abs).sort()[ratios.length >> 1];
   const found = ratios.filter((ratio) => ratio > contrast / 3 && ratio > 0.02).length / ratios.length;
-  for (let round = 0; reach > 0 && round < REFINEMENTS; round++)
-    shift = refined(frame, background, landmarks, Math.max(contrast, 0.05), shift);
+  for (let round = 0, step = 1; reach > 0 && round < REFINEMENTS && step > SETTLED; round++) {
+    const next = refined(frame, background, landmarks, Math.max(contrast, 0.05), shift);
+    step = Math.hypot(next[0] - shift[0], next[1] - shift[1]);
+    shift = next;
+  }
   return { dx: shift[0], dy: shift[1], found, contrast };
 }

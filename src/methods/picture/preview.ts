@@ -1,19 +1,12 @@
 // A small picture of a frame, for people.
-import { createRequire } from 'node:module';
+
 import { blueOf, greenOf, redOf } from '../../kernels/plain/colour.js';
 import { componentsOf } from './bands.js';
 import type { Picture } from './frame.js';
+import type { Preview } from './jpeg.js';
 import { fitSize, planeOf } from './resize.js';
 
 const LONGEST_SIDE = 160;
-const QUALITY = 70;
-
-/** Red, green, blue and an unused byte for each pixel. */
-export interface Preview {
-  readonly width: number;
-  readonly height: number;
-  readonly data: Uint8Array;
-}
 
 export function previewOf(picture: Picture): Preview {
   const scale = Math.min(1, LONGEST_SIDE / Math.max(picture.width, picture.height));
@@ -46,10 +39,4 @@ export function videoPictureOf(picture: Picture, maxPixels: number): Picture {
     for (let i = 0; i < values.length; i++) levels[at++] = offset + gain * values[i];
   }
   return { width, height, format: 'yuv420p', pixels: new Uint8Array(levels.buffer) };
-}
-
-/** Operators are synchronous, which sharp is not. */
-export function jpegOf(preview: Preview): Uint8Array {
-  const { encode } = createRequire(import.meta.url)('jpeg-js') as typeof import('jpeg-js');
-  return new Uint8Array(encode(preview, QUALITY).data);
 }

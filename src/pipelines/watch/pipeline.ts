@@ -117,6 +117,7 @@ export const watchPipeline: Pipeline<WatchConfig, WatchPlan> = {
       metadata: { ...modelMetadata(model), layouts: JSON.stringify({ layout, cameras }) },
       warnings: index?.warnings ?? [],
       sound: index?.sound,
+      spreadsThin: true,
       model,
       options: { background, clean, tracks, concepts: concepts.length > 0 },
       layout,
