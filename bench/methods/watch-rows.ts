@@ -28,7 +28,7 @@ export const maskSection: Section = {
   rows: [
     maskRow('default', 'Outlines should follow edges.'),
     maskRow('clean.search=exhaustive', 'The noise changes from frame to frame.'),
-    maskRow('clean.method=blur', 'A baseline.'),
+    maskRow('clean.method=blur', 'Time matters most. It scores the same here.'),
   ],
 };
 
