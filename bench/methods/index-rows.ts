@@ -52,7 +52,7 @@ export const indexSection: Section = {
   method: `Each row changes the default in the \`--set\` words shown. The default is \`dense-sift\`, \`gmm\`, \`ntn\`, \`fisher\` and \`linear\`.
 Scene-15 is trained on 1,500 images and scored on 600, so a gap of 0.02 is within chance. ucf101-8 is 140 clips under grouped
 5-fold cross-validation with \`sample.every=6\`, where a gap of 0.05 is. Times are CPU time of the whole command: training on Scene-15
-(for motion and sound, on ucf101-8), and a run on every frame of Megamind.avi.`,
+(for motion and sound, on ucf101-8), and a run on every frame of Megamind.avi. The machine was busy, so times may be off by a third.`,
   columns: ['Scene-15', 'ucf101-8', 'values in a code', 'training, s', 'ms a frame'],
   scores: 2,
   rows: [
