@@ -1,15 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Segmentation } from '../methods/segmenter/segmenter.js';
 import type { Checkpoint } from './checkpoint.js';
+import { firstIdAt } from './first-id.js';
 import type { Scene, SegmentedFrame } from './scene.js';
 import { isShotEnd, type ShotEnd } from './shot.js';
 import { stateful } from './stateful.js';
-
-/**
- * Ids start from the first frame's number times this. No frame brings so many new regions, so a stream
- * that is taken up again without its state, as after a rebalance, does not use an id twice.
- */
-const IDS_A_FRAME = 2 ** 16;
 
 export interface Labeller<In, State> {
   readonly name: string;
@@ -44,7 +39,7 @@ export function labelScenes<In extends Scene, State>(
           return;
         }
         const { frame, image, edges } = item;
-        state.own ??= labeller.start(1 + frame.index * IDS_A_FRAME);
+        state.own ??= labeller.start(firstIdAt(frame.index));
         state.frames.push({ frame, width: image.width, height: image.height, ...(edges && { edges }) });
         release(state, labeller.step(state.own, item), emit);
       },

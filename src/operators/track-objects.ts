@@ -2,11 +2,10 @@ import type { OperatorFunction } from 'rxjs';
 import { areaOf } from '../methods/detection/blobs.js';
 import { follow, type Track, type Tracker, type TrackSettings } from '../methods/tracking/tracker.js';
 import type { Checkpoint } from './checkpoint.js';
+import { firstIdAt } from './first-id.js';
 import { stateful } from './stateful.js';
 import type { TrackedObject, View, Watched } from './watched.js';
 
-/** Ids start this far apart for each frame, so that a stream that is taken up again repeats none. */
-const IDS_A_FRAME = 2 ** 16;
 /** The working pixels and the frames at which each half of a score is a half. */
 const HALFWAY = { area: 40, hits: 2 };
 
@@ -43,7 +42,7 @@ export function trackObjects(settings: TrackSettings, checkpoint?: Checkpoint): 
       name: 'tracks',
       start: () => ({ tracks: [], nextId: 0 }),
       step(tracker, view, emit): void {
-        tracker.nextId ||= 1 + view.frame.index * IDS_A_FRAME;
+        tracker.nextId ||= firstIdAt(view.frame.index);
         const dropped = view.fresh ? tracker.tracks.splice(0) : [];
         const ended = idsOf([...dropped, ...follow(tracker, view, view.seconds, settings)]);
         const tracks = tracker.tracks.filter(({ runs }) => runs.length > 0).map((track) => objectOf(track, view));

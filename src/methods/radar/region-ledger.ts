@@ -1,5 +1,7 @@
 // Turns a scene's settled rows to run-length masks, and keeps each region's totals until it is finished.
+
 import type { Front, Union } from '../merging/front.js';
+import { MOST_RUNS } from '../regions/runs.js';
 import type { Line } from './lines.js';
 
 /** Whole rows of region ids, as a row-major run-length code. Id 0 is no-data. */
@@ -26,8 +28,6 @@ export interface Ledger {
   readonly open: Map<number, RadarRegion>;
 }
 
-/** A mask then fits in a Kafka message, even with the rest of a wide row after it. */
-const MOST_RUNS = 16_000;
 const MOST_PIXELS = 2 ** 30;
 
 function cover(region: RadarRegion, x0: number, y0: number, x1: number, y1: number): void {

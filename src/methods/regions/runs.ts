@@ -39,3 +39,6 @@ export function boxesOf(labels: Int32Array, width: number, count: number): Int32
   }
   return boxes;
 }
+
+/** A row of `masks` then fits in a Kafka message, even with the rest of an image row after it. */
+export const MOST_RUNS = 16_000;

@@ -4,7 +4,7 @@ import { affinityOptions } from '../../methods/affinity/links.js';
 import { boundarySlot } from '../../methods/boundaries/slot.js';
 import { section } from '../../methods/options.js';
 import { partitionSlot } from '../../methods/partition/slot.js';
-import { encodeRuns } from '../../methods/regions/runs.js';
+import { encodeRuns, MOST_RUNS } from '../../methods/regions/runs.js';
 import { segmenterSlot } from '../../methods/segmenter/slot.js';
 import { choiceSchema } from '../../methods/slot.js';
 import type { DescribedFrame } from '../../operators/describe-regions.js';
@@ -17,9 +17,6 @@ import type { Findings, Pipeline, Plan, Result } from '../pipeline.js';
 import type { Table } from '../table.js';
 import { edgesTable, masksTable, mergesTable, regionsTable } from '../tables.js';
 import { type SegmentOptions, segmentVideo } from './segment-video.js';
-
-/** A row of `masks` then fits in a Kafka message, even with the rest of an image row after it. */
-const MOST_RUNS = 16_000;
 
 const { maxFrames: _unused, ...cutOptions } = shotOptions.shape;
 const flag = z.boolean('expected true or false').default(false);

@@ -1,10 +1,8 @@
 import type { Run } from '../../methods/detection/blobs.js';
+import { MOST_RUNS } from '../../methods/regions/runs.js';
 import type { TrackedObject, View, Watched } from '../../operators/watched.js';
 import type { Rows } from '../table.js';
 import { conceptsTable, detectionsTable, eventsTable, masksTable } from '../tables.js';
-
-/** A row of `masks` then fits in a Kafka message, even with the rest of an image row after it. */
-const MOST_RUNS = 16_000;
 
 /** The tracks' pixels, moved back to where the frame has them. */
 function maskRows({ frame, width, height, shift }: View, tracks: readonly TrackedObject[]): Rows {
