@@ -33,6 +33,8 @@ function installEnvironment() {
   // node-gyp downloads Node's headers unless it is shown the ones that are already here.
   const prefix = dirname(dirname(process.execPath));
   if (existsSync(join(prefix, 'include', 'node', 'node.h'))) env.npm_config_nodedir ??= prefix;
+  // Its install script only downloads GPU libraries.
+  env.ONNXRUNTIME_NODE_INSTALL ??= 'skip';
   return env;
 }
 
