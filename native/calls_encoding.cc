@@ -167,6 +167,16 @@ double callColumnProducts(const Arguments& args) {
   return 0;
 }
 
+double callEigen(const Arguments& args) {
+  const auto [values, size] = args.at(1, "values").anyArray<double>();
+  args.at(1, "values").check(size <= 1 << 15, "is too long");
+  const double* matrix = args.at(0, "matrix").array<double>(size * size);
+  const auto finite = [](double value) { return std::isfinite(value); };
+  args.at(0, "matrix").check(std::all_of(matrix, matrix + size * size, finite), "is not finite");
+  eigen(matrix, size, values, args.at(2, "vectors").array<double>(size * size));
+  return 0;
+}
+
 double callAccumulate(const Arguments& args) {
   const Matrix points = readMatrix(args.at(0, "points"));
   const Matrix means = readMatrix(args.at(2, "means"));
@@ -194,6 +204,7 @@ Calls encodingCalls() {
       {"boundProducts", guarded<callBoundProducts>},
       {"firstAbove", guarded<callFirstAbove>},
       {"columnProducts", guarded<callColumnProducts>},
+      {"eigen", guarded<callEigen>},
       {"accumulate", guarded<callAccumulate>},
   };
 }

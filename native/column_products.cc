@@ -9,8 +9,7 @@
 namespace framesift {
 namespace {
 
-using Doubles = double __attribute__((vector_size(kLanes * 4)));
-constexpr size_t kWidth = kLanes / 2;
+constexpr size_t kWidth = kDoubleLanes;
 constexpr size_t kColumnsPerTask = 8 * kWidth;
 
 }  // namespace

@@ -151,6 +151,7 @@ void compareRows(const Matrix& rows, const float* vector, bool chiSquared, float
 void boundProducts(const Bits& rows, const float* scalars, const Probe& probe, float* out);
 size_t firstAbove(const float* values, size_t from, size_t count, float floor);
 void columnProducts(const double* values, size_t rows, size_t columns, double* out);
+void eigen(const double* matrix, size_t size, double* values, double* vectors);
 void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums);
 void blur(const Matrix& image, const float* weights, size_t reach, float* out);
 void toLab(const Bands& components, float* out);

@@ -23,6 +23,8 @@ constexpr size_t kLanes = 4;
 using Floats = float __attribute__((vector_size(kLanes * 4)));
 using Ints = int32_t __attribute__((vector_size(kLanes * 4)));
 using Quad = float __attribute__((vector_size(16)));
+using Doubles = double __attribute__((vector_size(kLanes * 4)));
+constexpr size_t kDoubleLanes = kLanes / 2;
 
 /** Stands for the logarithm of zero. It is finite, so that differences of it are not NaN. */
 constexpr float kLogZero = -1e30f;
@@ -134,6 +136,18 @@ inline Quad foldSum(Floats a) {
 inline float sumOf(Floats a) {
   const Quad quad = foldSum(a);
   return (quad[0] + quad[2]) + (quad[1] + quad[3]);
+}
+
+inline double sumOf(Doubles a) {
+#if defined(__AVX512F__)
+  using Half = double __attribute__((vector_size(32)));
+  const Half half = Half{a[0], a[1], a[2], a[3]} + Half{a[4], a[5], a[6], a[7]};
+  return (half[0] + half[2]) + (half[1] + half[3]);
+#elif defined(__AVX2__)
+  return (a[0] + a[2]) + (a[1] + a[3]);
+#else
+  return a[0] + a[1];
+#endif
 }
 
 inline float maxOf(Floats a) {

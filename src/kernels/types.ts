@@ -196,6 +196,8 @@ export interface Kernels {
   boundProducts(rows: Bits, scalars: Float32Array, probe: Probe, out: Float32Array): void;
   /** Fills the square `out` below its diagonal with the dot products of the columns. */
   columnProducts(values: Float64Array, columns: number, out: Float64Array): void;
+  /** The `Spectrum` of src/methods/maths/eigen.ts, from the lower triangle of a symmetric matrix. */
+  eigen(matrix: Float64Array, values: Float64Array, vectors: Float64Array): void;
   /** Adds to `sums`. */
   accumulate(points: Matrix, posteriors: Posteriors, means: Matrix, sums: Sums): void;
   /** A symmetric filter along both axes. `weights` is one row, from the centre outward. Edges repeat. */

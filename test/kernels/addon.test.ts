@@ -84,6 +84,7 @@ const VALID = {
   ],
   firstAbove: () => [floats(3), 3, 0.5],
   columnProducts: () => [new Float64Array(6), 3, new Float64Array(9)],
+  eigen: () => [new Float64Array(9), new Float64Array(3), new Float64Array(9)],
   shiftImage: () => [zeros(2, 3), 0.5, -9, floats(6)],
   compareBackground: () => [
     { ...image(), values: floats(18), count: 3 },
@@ -142,6 +143,7 @@ describe.each(usableVariants().variants.slice(1))('the %s addon', (variant) => {
     ['mergeRegions', (words) => words[0].ends.fill(2, 1), /does not exist/],
     ['mergeRegions', (words) => words[0].ends.fill(1), /with itself/],
     ['mergeRegions', (words) => words[0].sums.fill(Number.NaN), /not finite/],
+    ['eigen', (words) => words[0].fill(Number.NaN), /not finite/],
     ['denseSift', (words) => Object.assign(words[1], { step: 0 }), /step is out of range/],
     ['multiply', (words) => Object.assign(words[0], { rows: Number.NaN }), /rows is out of range/],
     ['assignNeighbours', (words) => words[3].candidates.fill(5), /does not exist/],

@@ -467,6 +467,19 @@ const CASES = {
       return out;
     },
   },
+  eigen: {
+    shape: { rows: size(70, 0) },
+    tolerance: 1e-9,
+    run(kernels, { rows }, random, make) {
+      const [values, vectors] = [make(Float64Array, rows), make(Float64Array, rows * rows)];
+      kernels.eigen(
+        vectors.map(() => random() - 0.5),
+        values,
+        vectors,
+      );
+      return [...values, ...vectors];
+    },
+  },
   accumulate: {
     shape: { count: fc.oneof(size(50, 0), size(9500, 8000)), dims: dimensions, gaussians: size(40), width: size(5) },
     tolerance: 1e-5,

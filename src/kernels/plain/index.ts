@@ -9,6 +9,7 @@ import { matchBlocks } from './block-matching.js';
 import { packColours, toLab } from './colour.js';
 import { boundProducts, compareRows, firstAbove } from './compare.js';
 import { denseSift } from './dense-sift.js';
+import { eigen } from './eigen.js';
 import { blur, contrast } from './filters.js';
 import { countPositive, geodesicScan, maskEnergy, proposeMask, stepCosts, warpDistances } from './geodesic.js';
 import { refineMotion } from './motion.js';
@@ -31,6 +32,7 @@ export const plainKernels: Kernels = {
   boundProducts,
   firstAbove,
   columnProducts,
+  eigen,
   accumulate,
   blur,
   toLab,

@@ -1,17 +1,26 @@
-import { createRequire } from 'node:module';
+import { kernels } from '../../kernels/load.js';
 import type { Matrix } from '../../kernels/types.js';
-import { zeros } from './matrix.js';
+
+export interface Spectrum {
+  /** Largest first. */
+  readonly values: Float64Array;
+  /** Unit eigenvectors, a row each. The entry of each that is farthest from 0 is positive. */
+  readonly vectors: Float64Array;
+}
+
+/** Of a symmetric matrix given row by row. Only its lower triangle is read. */
+export function spectrumOf(matrix: Float64Array): Spectrum {
+  const values = new Float64Array(Math.round(Math.sqrt(matrix.length)));
+  const vectors = new Float64Array(matrix.length);
+  kernels().eigen(matrix, values, vectors);
+  return { values, vectors };
+}
 
 /** Eigenvalues of a symmetric matrix, largest first, and their unit eigenvectors as rows. */
 export function symmetricEigen(rows: readonly Float64Array[]): { values: number[]; vectors: Matrix } {
-  // Loaded here since only training needs it, and every worker thread would pay for it at start.
-  const { EigenvalueDecomposition } = createRequire(import.meta.url)('ml-matrix') as typeof import('ml-matrix');
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
-    rows.map((row) => [...row]),
-    { assumeSymmetric: true },
-  );
-  const order = realEigenvalues.map((_, i) => i).sort((a, b) => realEigenvalues[b] - realEigenvalues[a]);
-  const vectors = zeros(rows.length, rows.length);
-  for (const [rank, i] of order.entries()) vectors.values.set(eigenvectorMatrix.getColumn(i), rank * rows.length);
-  return { values: order.map((i) => realEigenvalues[i]), vectors };
+  const size = rows.length;
+  const matrix = new Float64Array(size * size);
+  for (const [i, row] of rows.entries()) matrix.set(row, i * size);
+  const { values, vectors } = spectrumOf(matrix);
+  return { values: [...values], vectors: { values: new Float32Array(vectors), rows: size, columns: size } };
 }
