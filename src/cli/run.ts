@@ -7,25 +7,21 @@ import { prepareFolder } from '../io/atomic-file.js';
 import { useProperties } from '../io/kafka/properties.js';
 import { openTopicSink } from '../io/kafka/topic-sink.js';
 import type { Input, InputOptions } from '../io/media/inputs.js';
-import { loadModel } from '../io/model-file.js';
 import { keepModel } from '../io/search/stored-models.js';
 import type { Sink } from '../io/sink.js';
 import { activeVariant } from '../kernels/load.js';
 import { fingerprintOf } from '../pipelines/fingerprint.js';
 import type { IndexPlan } from '../pipelines/index/pipeline.js';
-import type { Plan } from '../pipelines/pipeline.js';
 import type { Table } from '../pipelines/table.js';
 import { errorsTable, TABLES } from '../pipelines/tables.js';
 import { hasCameras, inputsOf, isLive } from '../runtime/cameras.js';
-import { asIndexConfig, type Configured, loadConfig } from '../runtime/config.js';
-import type { Monitor } from '../runtime/monitor.js';
+import { type Configured, loadConfig } from '../runtime/config.js';
 import { openOutlets } from '../runtime/outlets.js';
 import { checkSizes, planRun } from '../runtime/plan.js';
 import type { Totals } from '../runtime/read-inputs.js';
 import { createRecorder } from '../runtime/recorder.js';
 import { type Run, runFiles } from '../runtime/run-files.js';
 import { sameSettings, settingsOf } from '../runtime/settings.js';
-import { modelForRun, needsFitting } from '../runtime/training/model-for-run.js';
 import { say } from './log.js';
 import { count, exitStatus, tableLines, withTerminal } from './terminal.js';
 
@@ -76,28 +72,6 @@ async function openFolder(folder: string, { plan, tables, settings, config, moni
   return openFolderSink(folder, plan.metadata, settings, { ...config.files, onWarning: monitor.warning });
 }
 
-async function planFor(
-  configured: Configured,
-  inputs: readonly Input[],
-  flags: Flags,
-  monitor: Monitor,
-): Promise<Plan> {
-  const { pipeline, config } = configured;
-  if (pipeline.name !== 'index' || flags.topic || inputs.some(isLive) || (flags.model ?? config.model))
-    return planRun(configured, flags.model);
-  const training = {
-    config: asIndexConfig(configured),
-    monitor,
-    threads: flags.threads,
-    maxBytes: config.buffer.bytes,
-  };
-  const usual = await loadModel();
-  return pipeline.plan(
-    config,
-    needsFitting(training.config, usual) ? await modelForRun(inputs, flags.out, training) : usual,
-  );
-}
-
 /** Both give the lines that they add to the summary. */
 async function fromFiles(inputs: readonly Input[], flags: Flags, job: Job): Promise<Totals & { lines: string[] }> {
   const { out, brokers = '', outPrefix: prefix = '' } = flags;
@@ -136,7 +110,7 @@ export async function run(target: string, words: readonly string[], flags: Flags
   const findings = pipeline.findings();
 
   const { outcome, terminal } = await withTerminal({ drains: true }, async (monitor) => {
-    const plan = await planFor(configured, inputs, flags, monitor);
+    const plan = await planRun(configured, inputs, flags, monitor);
     for (const warning of plan.warnings) monitor.warning(warning);
     await checkSizes(configured, plan, inputs);
     const outlets = await openOutlets(config, monitor);

@@ -4,11 +4,15 @@ import { decodeFrame, readStored } from '../io/media/stored-frames.js';
 import { isRepeatable } from '../io/media/video.js';
 import { bundledModel, loadModel } from '../io/model-file.js';
 import { readArea } from '../io/raster/read-area.js';
+import type { Model } from '../methods/model.js';
 import { isSignalModel } from '../methods/signals/classifier.js';
 import type { Areas } from '../operators/test-clutter.js';
 import type { Plan } from '../pipelines/pipeline.js';
 import type { WatchConfig } from '../pipelines/watch/pipeline.js';
-import type { Configured, MaskFiles } from './config.js';
+import { isLive } from './cameras.js';
+import { asIndexConfig, type Configured, type MaskFiles } from './config.js';
+import type { Monitor } from './monitor.js';
+import { modelForRun, needsFitting } from './training/model-for-run.js';
 
 export async function readAreas({ mask = {} }: MaskFiles): Promise<Areas> {
   const [ignore, within] = await Promise.all(
@@ -17,9 +21,36 @@ export async function readAreas({ mask = {} }: MaskFiles): Promise<Areas> {
   return { ignore, within };
 }
 
-/** Reads the files that a config names, and has its pipeline plan the run. `model` wins over the config's. */
-export async function planRun({ pipeline, config }: Configured, model: string | undefined): Promise<Plan> {
-  const path = model ?? config.model;
+export interface Planning {
+  /** Wins over the config's. */
+  readonly model?: string;
+  readonly out?: string;
+  readonly threads: number;
+}
+
+/** The default model, unless the config's methods need one that is fitted to the inputs. */
+async function indexModelFor(
+  configured: Configured,
+  inputs: readonly Input[],
+  { out, threads }: Planning,
+  monitor: Monitor,
+): Promise<Model> {
+  const training = { config: asIndexConfig(configured), monitor, threads, maxBytes: configured.config.buffer.bytes };
+  const usual = await loadModel();
+  return needsFitting(training.config, usual) ? modelForRun(inputs, out, training) : usual;
+}
+
+/** Reads the files that a config names, and has its pipeline plan the run. A run on Kafka has no `inputs`. */
+export async function planRun(
+  configured: Configured,
+  inputs: readonly Input[],
+  planning: Planning,
+  monitor: Monitor,
+): Promise<Plan> {
+  const { pipeline, config } = configured;
+  const path = planning.model ?? config.model;
+  if (pipeline.name === 'index' && path === undefined && inputs.length > 0 && !inputs.some(isLive))
+    return pipeline.plan(config, await indexModelFor(configured, inputs, planning, monitor));
   const given = path === undefined ? undefined : await loadModel(path);
   const classifier = (config as Partial<WatchConfig>).classify?.model;
   const named = classifier === undefined ? undefined : await loadModel(classifier);
