@@ -1,5 +1,5 @@
 /** Highest first. A layer imports only from itself and those below it. */
-const LAYERS = ['cli', 'runtime', 'io', 'pipelines', 'operators', 'methods', 'kernels'];
+const LAYERS = ['cli', 'viewer', 'runtime', 'io', 'pipelines', 'operators', 'methods', 'kernels'];
 
 module.exports = {
   forbidden: [
@@ -23,9 +23,21 @@ module.exports = {
       to: { path: '^(node:)?(fs|net|https?|child_process)(/|$)' },
     },
     {
+      name: 'the-page-stands-alone',
+      severity: 'error',
+      from: { path: '^src/viewer/(page/|shapes\\.ts)' },
+      to: { pathNot: '^src/viewer/(page/|shapes\\.ts)' },
+    },
+    {
+      name: 'the-page-runs-only-in-a-browser',
+      severity: 'error',
+      from: { pathNot: '^src/viewer/page/' },
+      to: { path: '^src/viewer/page/' },
+    },
+    {
       name: 'kafka-stays-off-worker-threads',
       severity: 'error',
-      from: { path: '^src/(runtime/worker|index)\\.ts' },
+      from: { path: '^src/(runtime/worker|viewer/live/thread|index)\\.ts' },
       to: { path: '^src/io/kafka/client\\.ts', reachable: true },
     },
   ],

@@ -80,6 +80,18 @@ function withScope(command: Command): Command {
     .option('--to <time>', 'only shots that start before this time');
 }
 
+function withViewer(command: Command): Command {
+  const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+  return command
+    .optionsGroup('The viewer:')
+    .option('--port <n>', '0 takes any free one (default: the first free from 8420)', wholeNumber(0, 65_535))
+    .option('--host <address>', 'listen here, which needs a token unless it is loopback (default: 127.0.0.1)')
+    .option('--token <text>', 'let in only those who have this; FRAMESIFT_TOKEN keeps it out of "ps"')
+    .option('--allow-host <name>', "also answer to this name, such as a proxy's; may be repeated", repeated)
+    .option('--inputs <dir>', 'look here for inputs that have moved or came through Kafka; may be repeated', repeated)
+    .option('--no-open', 'do not open a browser');
+}
+
 type Handler = (...words: never[]) => Promise<number> | number;
 
 /** The handler gets the command's arguments and then its flags, and returns the exit status. */
@@ -101,7 +113,7 @@ const program = new Command('framesift')
   })
   .exitOverride();
 
-program
+const run = program
   .command('run')
   .description('run a pipeline on files, or on a Kafka topic')
   .argument('<pipeline>', '"index", "segment", "sar", "watch", or a YAML config')
@@ -119,8 +131,19 @@ program
   .option('--group <name>', 'the consumer group (default: named for the topic and the output)')
   .addOption(option.untilIdle())
   .option('--metrics <address>', 'serve /metrics, /healthz and /readyz on this port of loopback, or on host:port')
+  .option('--serve', 'show the run in a web page while it goes')
   .addOption(option.log())
   .action(lazily(async () => (await import('./run.js')).run));
+withViewer(run);
+
+const serve = program
+  .command('serve')
+  .description("browse, search and play a run's results in a web page")
+  .argument('<dir>', "the run's --out, which may still be growing")
+  .option('--model <file>', 'the model for a search by image (default: the one that the run left in the folder)')
+  .addOption(option.log())
+  .action(lazily(async () => (await import('./serve.js')).serve));
+withViewer(serve);
 
 program
   .command('publish')

@@ -2,6 +2,7 @@ import { readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
 import { openFolderSink } from '../io/arrow/folder-sink.js';
+import { keepPlaces } from '../io/arrow/input-places.js';
 import { readJournals } from '../io/arrow/journal.js';
 import { prepareFolder } from '../io/atomic-file.js';
 import { useProperties } from '../io/kafka/properties.js';
@@ -14,6 +15,7 @@ import { fingerprintOf } from '../pipelines/fingerprint.js';
 import type { IndexPlan } from '../pipelines/index/pipeline.js';
 import type { Table } from '../pipelines/table.js';
 import { errorsTable, TABLES } from '../pipelines/tables.js';
+import type { WatchConfig } from '../pipelines/watch/pipeline.js';
 import { hasCameras, inputsOf, isLive } from '../runtime/cameras.js';
 import { type Configured, loadConfig } from '../runtime/config.js';
 import { openOutlets } from '../runtime/outlets.js';
@@ -22,10 +24,13 @@ import type { Totals } from '../runtime/read-inputs.js';
 import { createRecorder } from '../runtime/recorder.js';
 import { type Run, runFiles } from '../runtime/run-files.js';
 import { sameSettings, settingsOf } from '../runtime/settings.js';
-import { say } from './log.js';
-import { count, exitStatus, tableLines, withTerminal } from './terminal.js';
+import type { Attached } from '../viewer/live/attach.js';
+import { log, say } from './log.js';
+import { announce, type ServingFlags, untilInterrupted, viewerOptions } from './serving.js';
+import { count, exitStatus, type Terminal, tableLines, withTerminal } from './terminal.js';
 
-interface Flags extends InputOptions {
+interface Flags extends InputOptions, ServingFlags {
+  readonly serve?: boolean;
   readonly out?: string;
   readonly model?: string;
   readonly set: readonly string[];
@@ -39,11 +44,9 @@ interface Flags extends InputOptions {
   readonly live?: boolean;
 }
 
-function checkFlags(
-  words: readonly string[],
-  { out, outPrefix, brokers, topic, group, untilIdle, metrics }: Flags,
-  cameras: boolean,
-): void {
+function checkFlags(words: readonly string[], flags: Flags, cameras: boolean): void {
+  const { out, outPrefix, brokers, topic, group, untilIdle, metrics, serve } = flags;
+  const serving = [flags.port, flags.host, flags.token, flags.allowHost, flags.inputs].some((own) => own !== undefined);
   const faults: [boolean, string][] = [
     [words.length === 0 && !topic && !cameras, 'nothing to read; name some inputs, or give --brokers and --topic'],
     [words.length > 0 && !!topic, 'read either inputs or --topic, not both'],
@@ -52,6 +55,7 @@ function checkFlags(
     [!brokers && !!(topic || outPrefix), '--topic and --out-prefix need --brokers'],
     [!!brokers && !topic && !outPrefix, '--brokers needs --topic or --out-prefix'],
     [!topic && !!(group || untilIdle || metrics), '--group, --until-idle and --metrics need --topic'],
+    [serving && !serve, '--port, --host, --token, --allow-host and --inputs need --serve'],
     [
       [...TABLES.keys(), 'state', 'dead'].some((table) => topic === `${outPrefix}.${table}`),
       `--topic ${topic} is one of the run's own outputs`,
@@ -66,9 +70,14 @@ interface Job extends Run, Configured {
   readonly settings: unknown;
 }
 
-async function openFolder(folder: string, { plan, tables, settings, config, monitor }: Job): Promise<Sink> {
+async function openFolder(
+  folder: string,
+  inputs: readonly Input[],
+  { plan, tables, settings, config, monitor }: Job,
+): Promise<Sink> {
   await prepareFolder(folder);
   if (tables.some(({ name }) => name === 'shots')) await keepModel(folder, (plan as IndexPlan).model);
+  await keepPlaces(folder, inputs, (config as Partial<WatchConfig>).clips?.folder);
   return openFolderSink(folder, plan.metadata, settings, { ...config.files, onWarning: monitor.warning });
 }
 
@@ -80,7 +89,9 @@ async function fromFiles(inputs: readonly Input[], flags: Flags, job: Job): Prom
   if (earlier?.size === 0 && !inputs.some(isLive) && job.tables.some(({ name }) => present.includes(name))) {
     job.monitor.warning(`${out} already holds results of other settings, and this run's rows are added to them`);
   }
-  const sink = await (out ? openFolder(out, job) : openTopicSink({ ...job, brokers, prefix }, job.plan.metadata));
+  const sink = await (out
+    ? openFolder(out, inputs, job)
+    : openTopicSink({ ...job, brokers, prefix }, job.plan.metadata));
   const { skipped, ...totals } = await runFiles(inputs, job, sink, earlier).finally(sink.close);
   return { ...totals, lines: skipped > 0 ? [`Passed over ${count(skipped, 'input')} that ${out} already holds.`] : [] };
 }
@@ -92,28 +103,30 @@ async function fromKafka(topic: string, flags: Flags, job: Job): Promise<Totals 
   const group = flags.group ?? `framesift.${topic}.${place}`;
   const prefix = flags.outPrefix ?? `framesift.${fingerprintOf(group)}`;
   if (out) await readJournals(out, () => false);
-  const folder = out ? await openFolder(out, job) : undefined;
+  const folder = out ? await openFolder(out, [], job) : undefined;
   const { runKafka } = await import('../runtime/kafka/run-kafka.js');
   const source = { brokers, topic, group, untilIdle, prefix, folder, tables: job.tables, options: job.config.kafka };
   const { dropped, ...totals } = await runKafka(source, job, flags.metrics).finally(folder?.close);
   return { ...totals, lines: dropped > 0 ? [`Dropped ${count(dropped, 'message')} to keep up.`] : [] };
 }
 
-export async function run(target: string, words: readonly string[], flags: Flags): Promise<number> {
-  const configured = await loadConfig(target, flags.set);
+/** Runs it, and prints the summary. */
+async function runPipeline(
+  configured: Configured,
+  inputs: readonly Input[],
+  flags: Flags,
+  viewer?: Attached,
+): Promise<Terminal> {
   const { pipeline, config } = configured;
-  if (flags.brokers) useProperties(config.kafka.properties);
-  checkFlags(words, flags, hasCameras(config));
-  const kinds = { sar: pipeline.takes === 'strips', live: flags.live || pipeline.name === 'watch' };
-  const inputs = flags.topic ? [] : await inputsOf(words, { ...flags, ...kinds }, config);
   const variant = activeVariant();
   const findings = pipeline.findings();
 
-  const { outcome, terminal } = await withTerminal({ drains: true }, async (monitor) => {
+  const { outcome, terminal } = await withTerminal({ drains: true }, async (own) => {
+    const monitor = viewer?.watching(own) ?? own;
     const plan = await planRun(configured, inputs, flags, monitor);
     for (const warning of plan.warnings) monitor.warning(warning);
     await checkSizes(configured, plan, inputs);
-    const outlets = await openOutlets(config, monitor);
+    const outlets = [...(await openOutlets(config, monitor)), ...(viewer ? [viewer.outletFor(plan)] : [])];
     const recorder = createRecorder(findings, monitor, outlets);
     const tables = [...pipeline.tables(plan), errorsTable as Table];
     const job: Job = {
@@ -123,6 +136,7 @@ export async function run(target: string, words: readonly string[], flags: Flags
       settings: settingsOf(plan),
       recorder,
       monitor,
+      probe: viewer?.probe,
       threads: flags.threads,
       maxBytes: config.buffer.bytes,
     };
@@ -139,5 +153,33 @@ export async function run(target: string, words: readonly string[], flags: Flags
   const speed = `${seconds.toFixed(1)} s (${Math.round(outcome.frames / seconds)} ${pipeline.takes}/s, ${variant} kernels)`;
   say(`Read ${read} in ${speed}${problems > 0 ? `, with ${count(problems, 'error')}` : ''}.`);
   for (const line of [...outcome.lines, ...findings.lines(), ...outcome.tables]) say(line);
-  return exitStatus(terminal, flags.topic !== undefined || inputs.some(isLive));
+  return terminal;
+}
+
+async function openViewer(flags: Flags): Promise<Attached> {
+  const { attachViewer } = await import('../viewer/live/attach.js');
+  const viewer = await attachViewer(await viewerOptions(flags.out, flags), (warning) => log('warning', warning));
+  announce(viewer.url, flags);
+  return viewer;
+}
+
+export async function run(target: string, words: readonly string[], flags: Flags): Promise<number> {
+  const configured = await loadConfig(target, flags.set);
+  const { pipeline, config } = configured;
+  if (flags.brokers) useProperties(config.kafka.properties);
+  checkFlags(words, flags, hasCameras(config));
+  const kinds = { sar: pipeline.takes === 'strips', live: flags.live || pipeline.name === 'watch' };
+  const inputs = flags.topic ? [] : await inputsOf(words, { ...flags, ...kinds }, config);
+  const viewer = flags.serve ? await openViewer(flags) : undefined;
+  try {
+    const terminal = await runPipeline(configured, inputs, flags, viewer);
+    // A person is still looking at the page, but a script is waiting for the command to end.
+    if (viewer && process.stdout.isTTY && !terminal.signal.aborted) {
+      say(`The viewer stays at ${viewer.url}/ until Ctrl-C.`);
+      await untilInterrupted();
+    }
+    return exitStatus(terminal, flags.topic !== undefined || inputs.some(isLive));
+  } finally {
+    await viewer?.close();
+  }
 }

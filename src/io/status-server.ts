@@ -15,6 +15,10 @@ export interface StatusServer {
   close(): void;
 }
 
+export function urlOf({ family, address, port }: AddressInfo): string {
+  return `http://${family === 'IPv6' ? `[${address}]` : address}:${port}`;
+}
+
 /** Serves /metrics, /healthz and /readyz. `address` is a port on loopback, or host:port. */
 export async function serveStatus(address: string, status: Status): Promise<StatusServer> {
   const [, host, port] = /^(?:\[?(.*?)\]?:)?(\d{1,5})$/.exec(address) ?? [];
@@ -32,9 +36,5 @@ export async function serveStatus(address: string, status: Status): Promise<Stat
   await once(server, 'listening').catch((error: unknown) => {
     throw new UsageError(`--metrics ${address}: ${causeOf(error)}`);
   });
-  const bound = server.address() as AddressInfo;
-  return {
-    url: `http://${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}`,
-    close: () => server.close().closeAllConnections(),
-  };
+  return { url: urlOf(server.address() as AddressInfo), close: () => server.close().closeAllConnections() };
 }

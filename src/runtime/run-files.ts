@@ -7,6 +7,7 @@ import { fingerprintOf } from '../pipelines/fingerprint.js';
 import type { Plan } from '../pipelines/pipeline.js';
 import type { Monitor } from './monitor.js';
 import type { PoolOptions } from './pool.js';
+import { type Probe, withProbe } from './probe.js';
 import { readInputs, type Totals } from './read-inputs.js';
 import type { Recorder } from './recorder.js';
 
@@ -14,6 +15,7 @@ export interface Run extends PoolOptions {
   readonly plan: Plan;
   readonly recorder: Recorder;
   readonly monitor: Monitor;
+  readonly probe?: Probe;
 }
 
 /** Changes when the input's files do. URLs and pipes have none, since they may give anything next time. */
@@ -47,7 +49,7 @@ export async function runFiles(
 
   const totals = await readInputs(
     inputs,
-    { kind: 'pipeline', plan: run.plan },
+    { kind: 'pipeline', plan: withProbe(run.plan, run.probe) },
     {
       ...run,
       stage: run.plan.pipeline,

@@ -19,6 +19,8 @@ export interface Metrics extends Status {
   beat(): void;
   count(counts: { frames: number; overload: number; repeat: number; dead: number }): void;
   addTimes(seconds: Readonly<Record<string, number>>): void;
+  /** Seconds by operator, so far. */
+  times(): Promise<Record<string, number>>;
   committed(seconds: number, rows: Iterable<[string, number]>, timestamps: readonly number[]): void;
   setback(kind: 'abort' | 'rejoin'): void;
 }
@@ -65,6 +67,8 @@ export function createMetrics(served: boolean): Metrics {
     addTimes(seconds): void {
       for (const [operator, own] of Object.entries(seconds)) times.inc({ operator }, own);
     },
+    times: async () =>
+      Object.fromEntries((await times.get()).values.map(({ labels, value }) => [labels.operator, value])),
     committed(seconds, counts, timestamps): void {
       commits.observe(seconds);
       for (const [table, count] of counts) rows.inc({ table }, count);

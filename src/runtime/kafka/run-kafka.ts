@@ -9,10 +9,12 @@ import { openTransactions } from '../../io/kafka/transactions.js';
 import { serveStatus } from '../../io/status-server.js';
 import { pipelineNamed } from '../../pipelines/registry.js';
 import { startPool } from '../pool.js';
+import { withProbe } from '../probe.js';
 import type { Run } from '../run-files.js';
 import { settingsOf } from '../settings.js';
 import { Member } from './member.js';
 import { createMetrics } from './metrics.js';
+import { reportTo } from './reporting.js';
 import type { KafkaSource, Service } from './service.js';
 
 const LONGEST_BACK_OFF_MS = 5000;
@@ -49,7 +51,7 @@ async function serveOnce(service: Service): Promise<void> {
     });
     const transactions = kept(await openTransactions({ brokers, topic, group: name, signal: over.signal, onSetback }));
     const pool = kept(
-      await startPool({ kind: 'pipeline', plan: service.plan }, service, (event) =>
+      await startPool({ kind: 'pipeline', plan: withProbe(service.plan, service.probe) }, service, (event) =>
         member.onEvent(event).catch(onFailure),
       ),
     );
@@ -97,6 +99,7 @@ export async function runKafka(source: KafkaSource, run: Run, address?: string):
     checkTopicName(topic);
   const server = address === undefined ? undefined : await serveStatus(address, service.metrics);
   if (server) run.monitor.note(`metrics are at ${server.url}/metrics`);
+  const stopReports = run.probe && reportTo(run.probe, service.metrics);
   try {
     while (!run.monitor.signal.aborted) {
       try {
@@ -112,6 +115,7 @@ export async function runKafka(source: KafkaSource, run: Run, address?: string):
     }
     return service.totals;
   } finally {
+    stopReports?.();
     server?.close();
   }
 }

@@ -12,6 +12,7 @@ import { during } from '../../operators/stopwatch.js';
 import type { Plan, Result } from '../../pipelines/pipeline.js';
 import { pipelineNamed } from '../../pipelines/registry.js';
 import { MEDIA } from '../media.js';
+import { probed } from '../probed.js';
 import { nextEpoch, placeOf, verdictOn } from './numbering.js';
 
 export interface Task {
@@ -58,17 +59,16 @@ export function openSession(
   function start(operators?: Snapshot): NonNullable<typeof running> {
     const epoch = numbering?.epoch ?? 0;
     const own = { items: new Subject<unknown>(), checkpoint: createCheckpoint(operators) };
-    own.items
-      .pipe(pipeline.operator(plan, own.checkpoint, { stream, epoch }) as OperatorFunction<unknown, Result>)
-      .subscribe({
-        next(result): void {
-          outcome.results.push({ epoch, result });
-          settled = Math.max(settled, result.settled);
-        },
-        error(error: unknown): void {
-          failure = error;
-        },
-      });
+    const operator = pipeline.operator(plan, own.checkpoint, { stream, epoch }) as OperatorFunction<unknown, Result>;
+    own.items.pipe(probed(plan, { stream, epoch }, operator)).subscribe({
+      next(result): void {
+        outcome.results.push({ epoch, result });
+        settled = Math.max(settled, result.settled);
+      },
+      error(error: unknown): void {
+        failure = error;
+      },
+    });
     return own;
   }
 
