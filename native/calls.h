@@ -41,6 +41,7 @@ napi_value guarded(napi_env env, napi_callback_info info) {
 using Calls = std::vector<std::pair<const char*, napi_callback>>;
 
 Calls encodingCalls();
+Calls learningCalls();
 Calls segmentationCalls();
 Calls watchingCalls();
 

@@ -159,24 +159,6 @@ double callFirstAbove(const Arguments& args) {
   return firstAbove(values, args.at(1, "from").whole(0, length), length, args.at(2, "floor").number(-kLargest, kLargest));
 }
 
-double callColumnProducts(const Arguments& args) {
-  const size_t columns = args.at(1, "columns").whole(1, 1 << 15);
-  const auto [values, length] = args.at(0, "values").anyArray<double>();
-  args.at(0, "values").check(length % columns == 0, "does not fill its rows");
-  columnProducts(values, length / columns, columns, args.at(2, "out").array<double>(columns * columns));
-  return 0;
-}
-
-double callEigen(const Arguments& args) {
-  const auto [values, size] = args.at(1, "values").anyArray<double>();
-  args.at(1, "values").check(size <= 1 << 15, "is too long");
-  const double* matrix = args.at(0, "matrix").array<double>(size * size);
-  const auto finite = [](double value) { return std::isfinite(value); };
-  args.at(0, "matrix").check(std::all_of(matrix, matrix + size * size, finite), "is not finite");
-  eigen(matrix, size, values, args.at(2, "vectors").array<double>(size * size));
-  return 0;
-}
-
 double callAccumulate(const Arguments& args) {
   const Matrix points = readMatrix(args.at(0, "points"));
   const Matrix means = readMatrix(args.at(2, "means"));
@@ -203,8 +185,6 @@ Calls encodingCalls() {
       {"compareRows", guarded<callCompareRows>},
       {"boundProducts", guarded<callBoundProducts>},
       {"firstAbove", guarded<callFirstAbove>},
-      {"columnProducts", guarded<callColumnProducts>},
-      {"eigen", guarded<callEigen>},
       {"accumulate", guarded<callAccumulate>},
   };
 }

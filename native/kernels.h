@@ -84,6 +84,18 @@ struct Sums {
   double *mass, *first, *second;
 };
 
+struct Transposed {
+  bool left, right;
+};
+
+struct Writing {
+  float scale;
+  bool adds;
+};
+
+constexpr size_t kLargestStein = 16;
+constexpr size_t triangleOf(size_t size) { return size * (size + 1) / 2; }
+
 struct SparseMatrix {
   const int32_t *starts, *targets;
   const float* values;
@@ -152,6 +164,14 @@ void boundProducts(const Bits& rows, const float* scalars, const Probe& probe, f
 size_t firstAbove(const float* values, size_t from, size_t count, float floor);
 void columnProducts(const double* values, size_t rows, size_t columns, double* out);
 void eigen(const double* matrix, size_t size, double* values, double* vectors);
+void multiplyInto(const Matrix& left, const Matrix& right, const Transposed& transposed, const Writing& writing,
+                  float* out);
+void combine(const Matrix& whole, const Matrix& other, bool multiplies, const Writing& writing, float* out);
+void decay(const float* values, size_t count, float rate, float* out);
+void cosines(const float* turns, size_t count, float* out);
+void steinDivergences(const Matrix& points, const Matrix& others, size_t size, float* out);
+double descendDual(const Matrix& kernel, const int32_t* order, const double* limits, double* coefficients,
+                   double* outputs);
 void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums);
 void blur(const Matrix& image, const float* weights, size_t reach, float* out);
 void toLab(const Bands& components, float* out);

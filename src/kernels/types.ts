@@ -130,6 +130,25 @@ export interface Packed {
   readonly height: number;
 }
 
+export type Reals = Float32Array | Float64Array;
+
+/** A matrix in either precision. The native kernels take floats only. */
+export interface RealMatrix extends Omit<Matrix, 'values'> {
+  readonly values: Reals;
+}
+
+/** Which factors of a product are transposed. */
+export interface Transposed {
+  readonly left: boolean;
+  readonly right: boolean;
+}
+
+/** A result is multiplied by `scale`, and then replaces what is there or `adds` to it. */
+export interface Writing {
+  readonly scale: number;
+  readonly adds: boolean;
+}
+
 export interface Recurrence {
   readonly product: number;
   readonly own: number;
@@ -198,6 +217,24 @@ export interface Kernels {
   columnProducts(values: Float64Array, columns: number, out: Float64Array): void;
   /** The `Spectrum` of src/methods/maths/eigen.ts, from the lower triangle of a symmetric matrix. */
   eigen(matrix: Float64Array, values: Float64Array, vectors: Float64Array): void;
+  /** The matrix product. */
+  multiplyInto(left: RealMatrix, right: RealMatrix, transposed: Transposed, writing: Writing, out: Reals): void;
+  /** Sums or products, value by value. A lone row or column of `other` is repeated. */
+  combine(whole: RealMatrix, other: RealMatrix, multiplies: boolean, writing: Writing, out: Reals): void;
+  /** exp(-rate * value), where a value below 0 counts as 0. */
+  decay(values: Float32Array, rate: number, out: Float32Array): void;
+  /** Of angles in whole turns. */
+  cosines(turns: Float32Array, out: Float32Array): void;
+  /** From each row of `points` to each column of `others`. Each is a lower triangle, then one over the root of each pivot. */
+  steinDivergences(points: Matrix, others: Matrix, size: number, out: Float32Array): void;
+  /** One pass of src/methods/scorer/svm.ts. A coefficient stays between 0 and its limit. Returns the largest change. */
+  descendDual(
+    kernel: Matrix,
+    order: Int32Array,
+    limits: Float64Array,
+    coefficients: Float64Array,
+    outputs: Float64Array,
+  ): number;
   /** Adds to `sums`. */
   accumulate(points: Matrix, posteriors: Posteriors, means: Matrix, sums: Sums): void;
   /** A symmetric filter along both axes. `weights` is one row, from the centre outward. Edges repeat. */
@@ -265,6 +302,9 @@ export function siftCount(pixels: number, { step, bin }: SiftGrid): number {
 export function rowOf({ values, columns }: Matrix, row: number): Float32Array {
   return values.subarray(row * columns, (row + 1) * columns);
 }
+
+/** The entries of a square matrix on and below its diagonal. */
+export const triangleOf = (size: number): number => (size * (size + 1)) / 2;
 
 export const QUERY_PLANES = 3;
 

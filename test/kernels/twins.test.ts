@@ -7,7 +7,9 @@ import { plainKernels } from '../../src/kernels/plain/index.js';
 import { CANDIDATES, siftCount } from '../../src/kernels/types.js';
 import { growTree } from '../../src/methods/assignment/tree.js';
 import { asMatrix } from '../../src/methods/descriptors.js';
+import { stack, transpose } from '../../src/methods/maths/matrix.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
+import { indices } from '../../src/methods/maths/vector.js';
 import { graphOfCells } from '../../src/methods/merging/region-graph.js';
 import { gaussiansOf } from '../../src/methods/mixture/mixture.js';
 import { tapsFor } from '../../src/methods/picture/taps.js';
@@ -478,6 +480,68 @@ const CASES = {
         vectors,
       );
       return [...values, ...vectors];
+    },
+  },
+  multiplyInto: {
+    shape: {
+      rows: fc.oneof(size(9), size(420)),
+      columns: fc.oneof(dimensions, size(140)),
+      depth: size(270),
+      left: fc.boolean(),
+      right: fc.boolean(),
+      adds: fc.boolean(),
+    },
+    tolerance: 1e-4,
+    run(kernels, { rows, columns, depth, adds, ...transposed }, random, make) {
+      const factor = (count, wide) => matrix(...(wide ? [depth, count] : [count, depth]), () => random() - 0.5);
+      const out = make(Float32Array, rows * columns).fill(2);
+      const [left, right] = [factor(rows, transposed.left), factor(columns, !transposed.right)];
+      kernels.multiplyInto(left, right, transposed, { scale: 0.5, adds }, out);
+      return out;
+    },
+  },
+  'combine and decay and cosines': {
+    shape: { rows: size(9), columns: size(70), form: size(15, 0) },
+    tolerance: 1e-5,
+    run(kernels, { rows, columns, form }, random, make) {
+      const whole = matrix(rows, columns, () => 8 * random() - 3);
+      const other = matrix(form & 1 ? 1 : rows, form & 2 ? 1 : columns, random);
+      const outs = [0, 1, 2].map(() => make(Float32Array, rows * columns).fill(2));
+      kernels.combine(whole, other, Boolean(form & 4), { scale: -0.5, adds: Boolean(form & 8) }, outs[0]);
+      kernels.decay(whole.values, 3, outs[1]);
+      kernels.cosines(whole.values, outs[2]);
+      return outs.flatMap((out) => [...out]);
+    },
+  },
+  steinDivergences: {
+    shape: { rows: size(70), columns: size(20), side: size(16) },
+    tolerance: 1e-4,
+    run(kernels, { rows, columns, side }, random, make) {
+      const entry = (i, j) => (i === j ? side * (1 + random()) : random() - 0.5);
+      const packed = () => [
+        ...indices(side).flatMap((i) => indices(i + 1).map((j) => entry(i, j))),
+        ...indices(side).map(() => side ** -0.5),
+      ];
+      const [points, others] = [rows, columns].map((count) =>
+        stack(indices(count).map(() => Float32Array.from(packed()))),
+      );
+      const out = make(Float32Array, rows * columns);
+      kernels.steinDivergences(points, transpose(others), side, out);
+      return out;
+    },
+  },
+  descendDual: {
+    shape: { count: size(70) },
+    tolerance: 1e-9,
+    run(kernels, { count }, random, make) {
+      const [coefficients, outputs] = [make(Float64Array, count), make(Float64Array, count)];
+      const order = Int32Array.from(outputs, () => count * random());
+      const limits = outputs.map(() => random() - 0.5);
+      return [
+        kernels.descendDual(matrix(count, count, random), order, limits, coefficients, outputs),
+        ...coefficients,
+        ...outputs,
+      ];
     },
   },
   accumulate: {

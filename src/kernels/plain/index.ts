@@ -8,6 +8,7 @@ import { compareBackground, learnBackground, shiftImage } from './background.js'
 import { matchBlocks } from './block-matching.js';
 import { packColours, toLab } from './colour.js';
 import { boundProducts, compareRows, firstAbove } from './compare.js';
+import { combine, cosines, decay, multiplyInto } from './dense.js';
 import { denseSift } from './dense-sift.js';
 import { eigen } from './eigen.js';
 import { blur, contrast } from './filters.js';
@@ -17,7 +18,9 @@ import { columnProducts, multiply } from './multiply.js';
 import { mergeRegions } from './region-merging.js';
 import { resample } from './resample.js';
 import { sparseStep } from './sparse-step.js';
+import { steinDivergences } from './stein.js';
 import { findBorders, growRegions, sumRegions } from './superpixels.js';
+import { descendDual } from './svm.js';
 
 /** The twins of native/: they fix each kernel's answer, and run where nothing could be compiled. */
 export const plainKernels: Kernels = {
@@ -33,6 +36,12 @@ export const plainKernels: Kernels = {
   firstAbove,
   columnProducts,
   eigen,
+  multiplyInto,
+  combine,
+  decay,
+  cosines,
+  steinDivergences,
+  descendDual,
   accumulate,
   blur,
   toLab,

@@ -24,7 +24,8 @@ export function seededRandom(...seeds: number[]): Random {
 
 /** `count` different whole numbers below `total`, in random order. */
 export function drawIndices(total: number, count: number, random: Random): Uint32Array {
-  const indices = Uint32Array.from({ length: total }, (_, i) => i);
+  const indices = new Uint32Array(total);
+  for (let i = 0; i < total; i++) indices[i] = i;
   const drawn = Math.min(count, total);
   for (let i = 0; i < drawn; i++) {
     const j = i + Math.floor(random() * (total - i));

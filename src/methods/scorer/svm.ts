@@ -1,7 +1,8 @@
 // A two-class support vector machine (Inoue 2014, Sec. 3.3), by coordinate descent on its dual
 // (Hsieh et al. 2008). It works on the Gram matrix: codes are far longer than they are many, and
 // one matrix serves every concept.
-import { type Matrix, rowOf } from '../../kernels/types.js';
+import { kernels } from '../../kernels/load.js';
+import type { Matrix } from '../../kernels/types.js';
 import { asRow, product, stack } from '../maths/matrix.js';
 import { drawIndices, type Random } from '../maths/random.js';
 import { sum } from '../maths/vector.js';
@@ -31,23 +32,13 @@ export function trainSvm(
 ): Float64Array {
   const count = labels.length;
   const positives = sum(labels);
-  const limits = [count - positives, positives].map((size) => (cost * count) / (2 * size));
+  const [below, above] = [count - positives, positives].map((size) => (cost * count) / (2 * size));
+  const limits = Float64Array.from(labels, (label) => (label ? above : -below));
   const coefficients = new Float64Array(count);
   const outputs = new Float64Array(count);
   for (let pass = 0; pass < MOST_PASSES; pass++) {
-    let largestChange = 0;
-    for (const i of drawIndices(count, count, random)) {
-      const sign = labels[i] ? 1 : -1;
-      const row = rowOf(kernel, i);
-      const curvature = row[i] + 1;
-      const unbounded = sign * coefficients[i] + (1 - sign * outputs[i]) / curvature;
-      const change = sign * Math.min(Math.max(unbounded, 0), limits[labels[i]]) - coefficients[i];
-      if (change === 0) continue;
-      coefficients[i] += change;
-      for (let j = 0; j < count; j++) outputs[j] += change * (row[j] + 1);
-      largestChange = Math.max(largestChange, Math.abs(change) * curvature);
-    }
-    if (largestChange < tolerance) break;
+    const order = new Int32Array(drawIndices(count, count, random).buffer);
+    if (kernels().descendDual(kernel, order, limits, coefficients, outputs) < tolerance) break;
   }
   return coefficients;
 }
