@@ -8,7 +8,9 @@ import type { Window } from './window.js';
 
 const TILE = 256;
 const CHIP = { least: 48, most: 128, margin: 1.5 };
-const OPACITY = { inside: 36, outline: 230 };
+/** Red, green, blue and opacity. In one colour, outlines leave the targets' frames to stand out. */
+const OUTLINE = [80, 220, 255, 190];
+const TINT = 22;
 
 /** At `level`, a sample stands for 2^level pixels a side. Tiles at the edges are smaller. */
 export function tileWindow(scene: Size, level: number, column: number, row: number): Window | undefined {
@@ -42,11 +44,10 @@ export function drawRegions(regions: Regions, window: Window, lambda: number): P
     for (let at = y * stride; at < y * stride + width; at++, out += 4) {
       const id = ids[at];
       if (id === 0) continue;
-      const colour = colours.get(id) ?? colourOf(id);
+      const colour = colours.get(id) ?? [...colourOf(id), TINT];
       colours.set(id, colour);
-      for (let i = 0; i < 3; i++) pixels[out + i] = colour[i];
       const outline = ids[at + 1] !== id || (ids[at + stride] !== id && ids[at + stride] !== 0);
-      pixels[out + 3] = outline ? OPACITY.outline : OPACITY.inside;
+      for (let i = 0; i < 4; i++) pixels[out + i] = (outline ? OUTLINE : colour)[i];
     }
   }
   return encodePixels(pixels, window, 'png');

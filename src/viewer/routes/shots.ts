@@ -101,14 +101,17 @@ export function shotRoutes({ shots, showing }: State): Routes {
 
   return {
     'GET /api/shots'(question): Promise<Answer> {
-      const { stream, epoch, ...paging } = parameters(question, { ...NARROWED, ...PAGED });
+      const { stream, epoch, frame, ...paging } = parameters(question, {
+        ...NARROWED,
+        frame: SHOT.frame.optional(),
+        ...PAGED,
+      });
       return shots.using((index) => {
         const isWanted = (own: PlacedShot): boolean =>
-          own.stream === (stream ?? own.stream) && own.epoch === (epoch ?? own.epoch);
-        const page = pageOf(
-          stream === undefined && epoch === undefined ? index.all : index.all.filter(isWanted),
-          paging,
-        );
+          own.stream === (stream ?? own.stream) &&
+          own.epoch === (epoch ?? own.epoch) &&
+          (frame === undefined || (own.startFrame <= frame && frame < own.endFrame));
+        const page = pageOf((stream ?? epoch ?? frame) === undefined ? index.all : index.all.filter(isWanted), paging);
         return { table: hitsTable, ...page, rows: page.rows.map((shot) => rowOf(index, shot)) };
       });
     },
