@@ -15,6 +15,9 @@ const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
   ENOTDIR: 'a part of the path is a file, not a folder',
   EEXIST: 'a file of that name is in the way',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file would be larger than this disk or account allows',
+  ENAMETOOLONG: 'the name is too long',
   EROFS: 'the file system is read-only',
   ELOOP: 'its links form a loop',
 };

@@ -35,7 +35,7 @@ describe('video', () => {
   });
 
   it.each(['1x1', '33x17'])('gives the exact pixels of %s frames', async (size) => {
-    const path = video(`${size}.nut`, '-s', size, '-c:v', 'ffv1', '-pix_fmt', 'yuv420p');
+    const path = video(`${size}.nut`, '-vf', `scale=${size},setsar=1`, '-c:v', 'ffv1', '-pix_fmt', 'yuv420p');
     const wanted = ffmpeg('-i', path, '-f', 'rawvideo', '-');
     expect(Buffer.concat((await read(path)).map(({ pixels }) => pixels)).equals(wanted)).toBe(true);
   });

@@ -3,8 +3,8 @@ import { InputError } from '../../errors.js';
 import { byteReader, EndOfBytes } from './byte-reader.js';
 import { type FfmpegOptions, startFfmpeg } from './ffmpeg-process.js';
 import { HEADER_BYTES, ticksASecond, timingOf } from './fragments.js';
+import { inputArguments } from './input-arguments.js';
 import type { StoredFrame } from './stored-frames.js';
-import { inputArguments } from './video.js';
 
 const OUTPUT = [
   ...['-map_metadata', '-1', '-map_chapters', '-1', '-c:v', 'copy', '-f', 'mp4'],

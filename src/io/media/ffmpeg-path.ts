@@ -11,6 +11,8 @@ export interface Ffmpeg {
   readonly syncFlag: '-fps_mode' | '-vsync';
   /** The flag that limits a wait for an RTSP server. Before 5.0, `-timeout` made ffmpeg the server. */
   readonly rtspTimeoutFlag: '-timeout' | '-stimeout';
+  /** Whether it has the filter `zscale`, which converts HDR. */
+  readonly hasZscale: boolean;
 }
 
 export const FALLBACK_WARNING =
@@ -39,6 +41,7 @@ function probe(path: string | undefined, fallback = false): Ffmpeg | undefined {
     fallback,
     syncFlag: renamed ? '-fps_mode' : '-vsync',
     rtspTimeoutFlag: major >= 59 ? '-timeout' : '-stimeout',
+    hasZscale: stdout.includes('--enable-libzimg'),
   };
 }
 

@@ -1,12 +1,15 @@
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../../errors.js';
-import { createFfmpegLog, type FfmpegLog } from './ffmpeg-log.js';
+import { createFfmpegLog, type Descriptions, type FfmpegLog } from './ffmpeg-log.js';
 import { FALLBACK_WARNING, findFfmpeg } from './ffmpeg-path.js';
 
 /** What ffmpeg exits with when it has caught a signal. */
 const INTERRUPTED = 255;
+/** The description is written before the first frame, so only an ffmpeg that words it otherwise takes this long. */
+const LOG_DELAY_MS = 3000;
 
 export interface FfmpegOptions {
   /** Ends it early, and without an error. */
@@ -19,6 +22,8 @@ export interface FfmpegOptions {
 export interface Ffmpeg {
   readonly output: Readable;
   readonly log: FfmpegLog;
+  /** Waits for the log to catch up with the first frame. Undefined if the log does not describe it. */
+  descriptions(): Promise<Descriptions | undefined>;
   /** Waits for its end, and says what went wrong, if anything did. */
   faultAfter(frames: number): Promise<string | undefined>;
   /** Waits for its end, and says whether something else ended it. */
@@ -64,6 +69,11 @@ export function startFfmpeg(
   return {
     output: child.stdout,
     log,
+    async descriptions(): Promise<Descriptions | undefined> {
+      const waited = new AbortController();
+      const patience = sleep(LOG_DELAY_MS, undefined, waited).catch(() => undefined);
+      return Promise.race([log.described, patience]).finally(() => waited.abort());
+    },
     async faultAfter(frames): Promise<string | undefined> {
       const { fault } = await exited;
       if (signal?.aborted) return undefined;

@@ -1,11 +1,11 @@
 import type { Sharp } from 'sharp';
 import { causeOf, InputError } from '../../errors.js';
-import type { Picture } from '../../methods/picture/frame.js';
+import { LIMITS } from '../limits.js';
 
-/** 16384 x 16384: eight times an 8K frame. */
-export const MAX_PIXELS = 2 ** 28;
+export const TOO_MANY_PIXELS = `the image has more than ${LIMITS.pixels} pixels`;
 
-const SIGNATURES = [/^\xff\xd8\xff/, /^\x89PNG/, /^RIFF.{4}WEBP/s, /^II[*+]\0/, /^MM\0[*+]/, /^.{4}ftypavif/s];
+const TIFF = /^(II[*+]\0|MM\0[*+])/;
+const SIGNATURES = [/^\xff\xd8\xff/, /^\x89PNG/, /^RIFF.{4}WEBP/s, TIFF, /^.{4}ftypavif/s];
 /** How many of a file's first bytes `isImage` needs. */
 export const SIGNATURE_LENGTH = 12;
 
@@ -14,6 +14,8 @@ export function isImage(bytes: Uint8Array): boolean {
   const head = String.fromCharCode(...bytes.subarray(0, SIGNATURE_LENGTH));
   return SIGNATURES.some((signature) => signature.test(head));
 }
+
+export const isTiff = (bytes: Uint8Array): boolean => TIFF.test(String.fromCharCode(...bytes.subarray(0, 4)));
 
 let loading: Promise<typeof import('sharp').default> | undefined;
 
@@ -32,11 +34,11 @@ export async function withImage<Out>(bytes: Uint8Array, use: (image: Sharp) => P
   if (!isImage(bytes)) throw new InputError('it is not a JPEG, PNG, WebP, TIFF or AVIF image');
   const sharp = await loadSharp();
   try {
-    const image = sharp(bytes, { failOn: 'error', limitInputPixels: MAX_PIXELS, autoOrient: true });
+    const image = sharp(bytes, { failOn: 'error', limitInputPixels: LIMITS.pixels, autoOrient: true });
     return await use(image);
   } catch (error) {
     const cause = causeOf(error).split('; ')[0];
-    if (/pixel limit/.test(cause)) throw new InputError(`the image has more than ${MAX_PIXELS} pixels`);
+    if (/pixel limit/.test(cause)) throw new InputError(TOO_MANY_PIXELS);
     const unusual = /not configured|not supported|unsupported|out of range/.test(cause);
     throw new InputError(
       `the image is ${unusual ? 'of a kind that is not supported' : 'cut off or damaged'} (${cause})`,
@@ -44,10 +46,9 @@ export async function withImage<Out>(bytes: Uint8Array, use: (image: Sharp) => P
   }
 }
 
-const inColour = (image: Sharp): Sharp => image.flatten({ background: 'white' }).toColourspace('srgb');
-
-export async function decodeImage(bytes: Uint8Array): Promise<Picture> {
-  const { data, info } = await withImage(bytes, (image) => inColour(image).raw().toBuffer({ resolveWithObject: true }));
-  if (info.channels !== 3) throw new InputError('the image has bands that are neither grey nor colour');
-  return { width: info.width, height: info.height, format: 'rgb24', pixels: data };
+/** Reads only the file's header. Any other fault is left for the decoder to find. */
+export async function checkPixels(path: string): Promise<void> {
+  const image = (await loadSharp())(path, { limitInputPixels: false });
+  const header = await image.metadata().catch(() => undefined);
+  if (header && header.width * header.height > LIMITS.pixels) throw new InputError(TOO_MANY_PIXELS);
 }

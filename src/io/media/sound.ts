@@ -4,9 +4,10 @@ import { PassThrough } from 'node:stream';
 import { SOUND_RATE } from '../../methods/picture/frame.js';
 import { type ByteReader, byteReader, EndOfBytes } from './byte-reader.js';
 import { startFfmpeg } from './ffmpeg-process.js';
+import { inputArguments, type VideoInput } from './input-arguments.js';
 import { isUrl } from './names.js';
 import type { Packet } from './nut.js';
-import { decodeVideo, inputArguments, isRepeatable, type VideoInput, type VideoOptions } from './video.js';
+import { decodeVideo, isRepeatable, type VideoOptions } from './video.js';
 
 /** Of a longer wait between two frames, only the end is kept. It must fit a message's header. */
 const MOST_SAMPLES = 10 * SOUND_RATE;
@@ -28,6 +29,10 @@ export interface SoundOptions extends VideoOptions {
   readonly sound?: boolean;
 }
 
+export interface SoundedPacket extends Packet {
+  readonly sound?: Int16Array;
+}
+
 /** The last of the next `count` samples. Undefined once the sound has ended. */
 async function nextSamples(reader: ByteReader, count: number): Promise<Int16Array | undefined> {
   let samples: Int16Array | undefined;
@@ -40,10 +45,7 @@ async function nextSamples(reader: ByteReader, count: number): Promise<Int16Arra
   return samples;
 }
 
-export async function* decodeWithSound(
-  input: VideoInput,
-  options: SoundOptions,
-): AsyncGenerator<Packet & { readonly sound?: Int16Array }> {
+export async function* decodeWithSound(input: VideoInput, options: SoundOptions): AsyncGenerator<SoundedPacket> {
   if (!options.sound || !((typeof input === 'string' && isUrl(input)) || (await isRepeatable(input))))
     return yield* decodeVideo(input, options);
   const ffmpeg = startFfmpeg(

@@ -1,17 +1,16 @@
 // A source's frames in the form that they are stored or sent in. Pipelines decode them; `publish` does not.
-import { open, readFile, stat } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { causeOf, InputError } from '../../errors.js';
 import type { Frame, PixelFormat } from '../../methods/picture/frame.js';
 import type { Strip } from '../../methods/radar/strip.js';
 import type { SampleType } from '../raster/raster.js';
-import { decodeImage, isImage, SIGNATURE_LENGTH } from './image.js';
+import { decodeImage } from './decode-image.js';
 import type { Source } from './inputs.js';
+import { inspect } from './inspect.js';
 import { type LiveOptions, readLive } from './live.js';
 import { deviceOf, isUrl } from './names.js';
-import { decodeWithSound, type SoundOptions } from './sound.js';
-
-/** A seek aims this many seconds early, since some containers land on the key frame after the target. */
-const SEEK_MARGIN = 15;
+import { decodeFrom } from './range.js';
+import type { SoundOptions } from './sound.js';
 
 export interface StripLayout extends Omit<Strip, 'samples' | 'time' | 'timestamp'> {
   readonly type: SampleType;
@@ -42,30 +41,9 @@ export async function decodeFrame({ bytes, raw, strip, index, time, timestamp, s
   return { ...place, ...(raw ? { ...raw, pixels: bytes } : await decodeImage(bytes)) };
 }
 
-/** What a file's first bytes say. `missing` counts bytes that an AVI declares and does not have. */
-async function inspect(path: string): Promise<{ image: boolean; missing: number }> {
-  try {
-    const info = await stat(path);
-    if (info.isDirectory()) throw new Error('it is a folder');
-    // Reading the start of a pipe would take it from ffmpeg.
-    if (!info.isFile()) return { image: false, missing: 0 };
-    if (info.size === 0) throw new Error('the file is empty');
-    const file = await open(path);
-    const { buffer } = await file
-      .read(Buffer.alloc(SIGNATURE_LENGTH), 0, SIGNATURE_LENGTH, 0)
-      .finally(() => file.close());
-    // An AVI that was written to a pipe has all ones for its length.
-    const declared = buffer.toString('latin1', 8, 12) === 'AVI ' ? buffer.readUInt32LE(4) : 0;
-    const missing = declared === 0xffff_ffff ? 0 : Math.max(0, declared - info.size);
-    return { image: isImage(buffer) && !/\.mjpe?g$/i.test(path), missing };
-  } catch (error) {
-    throw new InputError(causeOf(error));
-  }
-}
-
 async function* readMedia(source: Source & { kind: 'media' }, options: ReadOptions): AsyncGenerator<StoredFrame> {
   const { path, start = 0, end = Infinity } = source;
-  const { image, missing } = isUrl(path) || deviceOf(path) ? { image: false, missing: 0 } : await inspect(path);
+  const { image, cutOff } = isUrl(path) || deviceOf(path) ? { image: false } : await inspect(path);
   if (image) {
     yield { index: 0, time: 0, bytes: await readFile(path) };
     return;
@@ -75,35 +53,23 @@ async function* readMedia(source: Source & { kind: 'media' }, options: ReadOptio
     duration = Math.min(end, seconds);
     options.onDuration?.(seconds);
   };
-  let index = 0;
+  let read = 0;
   let kept = 0;
-  // Only decoding from the video's start gives a part's frames their true numbers.
-  const seek = source.unnumbered ? Math.max(0, start - SEEK_MARGIN) : 0;
-  for await (const { width, height, time: since, ...content } of decodeWithSound(path, {
+  for await (const { width, height, ...frame } of decodeFrom(path, start, !source.unnumbered, {
     ...options,
-    seek,
     onDuration,
   })) {
-    const time = seek + since;
-    if (time >= end) break;
-    options.onProgress?.(Math.min(1, time / duration));
-    if (time >= start) {
-      kept++;
-      yield {
-        index,
-        time,
-        ...content,
-        raw: options.codec === 'raw' ? { width, height, format: 'yuv420p' } : undefined,
-      };
-    }
-    index++;
+    if (frame.time >= end) break;
+    options.onProgress?.(Math.min(1, frame.time / duration));
+    read = frame.index + 1;
+    if (frame.time < start) continue;
+    kept++;
+    yield { ...frame, raw: options.codec === 'raw' ? { width, height, format: 'yuv420p' } : undefined };
   }
   if (options.signal?.aborted) return;
   if (kept === 0 && !source.optional)
     throw new InputError(`it has no frame from ${start} s${end < Infinity ? ` to ${end} s` : ' on'}`);
-  if (missing > 0 && end === Infinity) {
-    throw new InputError(`it is cut off (${missing} bytes are missing); ${index} frames were read`);
-  }
+  if (cutOff && end === Infinity) throw new InputError(`it is cut off (${cutOff}); ${read} frames were read`);
 }
 
 async function* readSequence(source: Source & { kind: 'sequence' }, options: ReadOptions): AsyncGenerator<StoredFrame> {
@@ -127,8 +93,9 @@ export async function* readStored(source: Source, options: ReadOptions): AsyncGe
   if (source.kind === 'unreadable') throw new InputError(source.reason);
   if (source.kind === 'live') {
     // Sound would need a second connection.
+    const lasting = { ...options, sound: false, known: {} };
     return yield* readLive(
-      (own) => readMedia({ kind: 'media', path: source.path }, { ...options, ...own, sound: false }),
+      (own) => readMedia({ kind: 'media', path: source.path }, { ...lasting, ...own }),
       source,
       options,
     );

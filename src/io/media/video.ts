@@ -1,21 +1,14 @@
 import { stat } from 'node:fs/promises';
 import { InputError } from '../../errors.js';
 import { EndOfBytes } from './byte-reader.js';
+import { correctionsFor } from './corrections.js';
 import { findFfmpeg } from './ffmpeg-path.js';
-import { type FfmpegOptions, startFfmpeg } from './ffmpeg-process.js';
-import { MAX_PIXELS } from './image.js';
+import { type Ffmpeg, type FfmpegOptions, startFfmpeg } from './ffmpeg-process.js';
+import { inputArguments, type VideoInput } from './input-arguments.js';
 import { deviceOf, isUrl } from './names.js';
 import { type Packet, readNut } from './nut.js';
 
-/** Without a list, ffmpeg renders any text file as a video, and follows playlists to other files. */
-const FILE_FORMATS = [
-  ...'mov matroska avi mpegts mpeg mpegvideo flv asf ogg mxf nut ivf dv rm wtv yuv4mpegpipe'.split(' '),
-  ...'h264 hevc m4v obu av1 mjpeg mpjpeg gif apng image2 jpeg_pipe png_pipe webp_pipe'.split(' '),
-  ...'bmp_pipe pgm_pipe ppm_pipe pbm_pipe gif_pipe mp3 wav flac aac'.split(' '),
-].join(',');
-const URL_PROTOCOLS = 'http,https,tcp,tls,udp,rtp,rtmp,rtmps,srt,crypto';
-/** A silent server fails the input after this long, rather than holding the run for ever. */
-const URL_TIMEOUT_MICROSECONDS = 30_000_000;
+export { inputArguments };
 
 const CODECS = {
   raw: ['-c:v', 'rawvideo', '-pix_fmt', 'yuv420p'],
@@ -31,35 +24,23 @@ export interface VideoOptions extends FfmpegOptions {
   readonly threads?: number;
   /** Starts at this many seconds, and counts time from there. */
   readonly seek?: number;
+  /** Keeps the filters that a camera needs, so that only its first connection is made twice. */
+  readonly known?: Known;
   onDuration?(seconds: number): void;
 }
 
-/** A path, a URL, or bytes in a known format. */
-export type VideoInput = string | { readonly format: string; readonly bytes: Uint8Array };
-
-export function inputArguments(input: VideoInput, seek = 0): string[] {
-  if (seek > 0) return ['-ss', String(seek), ...inputArguments(input)];
-  if (typeof input !== 'string') return ['-protocol_whitelist', 'pipe', '-f', input.format, '-i', 'pipe:0'];
-  const device = deviceOf(input);
-  if (device) return ['-f', device[0], '-i', device[1]];
-  if (!isUrl(input)) return ['-protocol_whitelist', 'file', '-format_whitelist', FILE_FORMATS, '-i', `file:${input}`];
-  // Over UDP, packets are lost whenever the reader is busy.
-  const rtsp = ['-rtsp_flags', 'prefer_tcp', findFfmpeg().rtspTimeoutFlag];
-  const timeout = [...(/^rtsp/i.test(input) ? rtsp : ['-rw_timeout']), String(URL_TIMEOUT_MICROSECONDS)];
-  return ['-protocol_whitelist', URL_PROTOCOLS, ...timeout, '-i', input];
+export interface Known {
+  filters?: readonly string[];
 }
 
-function ffmpegArguments(input: VideoInput, { codec, threads = 1, seek }: VideoOptions): string[] {
+function ffmpegArguments(
+  input: VideoInput,
+  { codec, threads = 1, seek }: VideoOptions,
+  { filters = [] }: Known,
+): string[] {
   return [
-    ...[
-      '-filter_threads',
-      '1',
-      '-threads',
-      String(threads),
-      '-max_pixels',
-      String(MAX_PIXELS),
-      ...inputArguments(input, seek),
-    ],
+    ...['-filter_threads', '1', '-threads', String(threads), ...inputArguments(input, seek)],
+    ...(filters.length > 0 ? ['-vf', filters.join(',')] : []),
     // A capital V leaves out cover art.
     ...['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1'],
     // Every frame once, at its own time. The default time base would round that to the nominal rate.
@@ -72,22 +53,48 @@ export async function isRepeatable(input: VideoInput): Promise<boolean> {
   return typeof input !== 'string' || ((await stat(input).catch(() => undefined))?.isFile() ?? false);
 }
 
+/** What the video that this ffmpeg has begun would need. A pipe can't be read again, so it only gets a warning. */
+async function filtersFor(input: VideoInput, ffmpeg: Ffmpeg, { onWarning }: VideoOptions): Promise<string[]> {
+  const descriptions = await ffmpeg.descriptions();
+  const corrections = descriptions ? correctionsFor(descriptions, findFfmpeg().hasZscale) : [];
+  if (corrections.length === 0) return [];
+  const reopens = (typeof input === 'string' && (isUrl(input) || deviceOf(input))) || (await isRepeatable(input));
+  return corrections.flatMap(({ trait, filter }) => {
+    if (filter && reopens) return [filter];
+    const cause = filter ? 'a pipe is read only once' : 'this ffmpeg has no filter for them';
+    onWarning?.(
+      `${typeof input === 'string' ? input : 'a segment'} has ${trait}, which stay as they are, since ${cause}`,
+    );
+    return [];
+  });
+}
+
 /**
  * A video's frames. ffmpeg waits while they are not being pulled, and ends when the iteration does.
  * A damaged video gives the frames that it has, and then an InputError.
+ *
+ * If the first frame shows that the video needs filters, ffmpeg is started again with them. Passing every video through
+ * them would hold back a frame, and lose it at each change of size.
  */
 export async function* decodeVideo(input: VideoInput, options: VideoOptions): AsyncGenerator<Packet> {
+  const { known = {} } = options;
   let given = 0;
-  for (let restarts = 0; ; restarts++) {
+  for (let restarts = 0; ; ) {
     const ffmpeg = startFfmpeg(
-      ffmpegArguments(input, options),
+      ffmpegArguments(input, options, known),
       options,
       typeof input === 'string' ? undefined : input.bytes,
     );
     let frames = 0;
+    let unfiltered = false;
     try {
       try {
         for await (const packet of readNut(ffmpeg.output)) {
+          if (!known.filters) {
+            known.filters = await filtersFor(input, ffmpeg, options);
+            unfiltered = known.filters.length > 0;
+            if (unfiltered) break;
+          }
           if (options.signal?.aborted) return;
           if (ffmpeg.log.duration) options.onDuration?.(ffmpeg.log.duration);
           if (++frames <= given) continue;
@@ -97,7 +104,9 @@ export async function* decodeVideo(input: VideoInput, options: VideoOptions): As
       } catch (error) {
         if (!(error instanceof EndOfBytes)) throw error;
       }
-      if (restarts < MOST_RESTARTS && (await ffmpeg.killed()) && (await isRepeatable(input))) continue;
+      if (options.signal?.aborted) return;
+      if (unfiltered) continue;
+      if (restarts++ < MOST_RESTARTS && (await ffmpeg.killed()) && (await isRepeatable(input))) continue;
       const fault = await ffmpeg.faultAfter(given);
       if (fault) throw new InputError(fault);
       return;

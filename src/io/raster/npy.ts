@@ -1,6 +1,6 @@
 // NumPy's .npy: a line of Python that describes the array, and then its bytes.
 import { InputError } from '../../errors.js';
-import type { Samples } from '../../methods/radar/strip.js';
+import { checkSize, type Samples } from '../../methods/radar/strip.js';
 import { isSampleType, type Raster, SAMPLE_TYPES, type SampleType, type Store, samplesIn } from './raster.js';
 
 const KINDS: Readonly<Record<string, string>> = { u: 'uint', b: 'uint', i: 'int', f: 'float', c: 'float' };
@@ -72,6 +72,7 @@ export async function openNpy(store: Store): Promise<Raster> {
   const header = await readHeader(store);
   const { start, type, complex, bigEndian } = header;
   const [rows, columns, bands] = axesOf(header);
+  checkSize({ width: columns.length, height: rows.length, bands: bands.length });
   const parts = complex ? 2 : 1;
   const size = parts * SAMPLE_TYPES[type].BYTES_PER_ELEMENT;
   const inRow = columns.length * bands.length;

@@ -9,6 +9,9 @@ export interface Raster extends SceneLayout {
   read(top: number, height: number): Promise<Samples>;
 }
 
+/** What to read of a TIFF with a palette, inks or white for zero: the brightness that it shows, or its own numbers. */
+export type Values = 'shown' | 'stored';
+
 /** Bytes that can be read at any place. */
 export interface Store {
   readonly size: number;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { causeOf, UsageError } from '../../errors.js';
 import type { Area, MarkedRaster, Polygons } from '../../methods/detection/areas.js';
 import { samplesInRow } from '../../methods/radar/strip.js';
+import { withinNesting } from '../limits.js';
 import { readText } from '../text-file.js';
 import { stripsOfFile } from './read-strips.js';
 
@@ -23,7 +24,7 @@ function polygonsIn(node: unknown): z.output<typeof polygon>[] {
 }
 
 async function readPolygons(path: string): Promise<Polygons> {
-  const polygons = polygonsIn(JSON.parse(await readText(path)));
+  const polygons = polygonsIn(withinNesting(JSON.parse(await readText(path))));
   if (polygons.length === 0) throw new Error('it has no Polygon or MultiPolygon');
   return {
     polygons: polygons.map((rings) =>
@@ -35,7 +36,7 @@ async function readPolygons(path: string): Promise<Polygons> {
 async function readMarks(path: string): Promise<MarkedRaster> {
   const rows: Int32Array[] = [];
   let layout: Omit<MarkedRaster, 'rows'> = { width: 0 };
-  for await (const strip of stripsOfFile(path)) {
+  for await (const strip of stripsOfFile(path, undefined, 'stored')) {
     const { width, height, samples, noData, georeference } = strip;
     const depth = samplesInRow(strip) / width;
     layout = { width, georeference };

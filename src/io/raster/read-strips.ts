@@ -1,27 +1,33 @@
 import { causeOf, InputError } from '../../errors.js';
 import { checkSize, type Strip, samplesInRow } from '../../methods/radar/strip.js';
-import { isImage } from '../media/image.js';
+import { LIMITS } from '../limits.js';
+import { isImage, isTiff } from '../media/image.js';
 import { isUrl } from '../media/names.js';
 import { openMstar } from './mstar.js';
 import { openNpy } from './npy.js';
 import { openPicture } from './picture.js';
-import { fileStore, type Raster, type Store } from './raster.js';
+import { fileStore, type Raster, type Store, type Values } from './raster.js';
 
 const HEAD_BYTES = 64;
 const MOST_ROWS = 64;
 const MOST_BYTES = 2 ** 23;
 
 /** By its first bytes, not its name. */
-export async function openRaster(store: Store): Promise<Raster> {
+async function openByKind(store: Store, values: Values): Promise<Raster> {
   const head = await store.read(0, Math.min(store.size, HEAD_BYTES));
   const text = Buffer.from(head).toString('latin1');
-  let raster: Raster;
-  if (/^(II[*+]\0|MM\0[*+])/.test(text)) raster = await (await import('./tiff.js')).openTiff(store);
-  else if (text.startsWith('\x93NUMPY')) raster = await openNpy(store);
-  else if (text.includes('PhoenixHeaderVer')) raster = await openMstar(store);
-  else if (isImage(head)) raster = await openPicture(store);
-  else throw new InputError('it is not a TIFF, .npy, MSTAR, JPEG or PNG scene');
+  if (isTiff(head)) return (await import('./tiff.js')).openTiff(store, values);
+  if (text.startsWith('\x93NUMPY')) return openNpy(store);
+  if (text.includes('PhoenixHeaderVer')) return openMstar(store);
+  if (isImage(head)) return openPicture(store);
+  throw new InputError('it is not a TIFF, .npy, MSTAR, JPEG or PNG scene');
+}
+
+export async function openRaster(store: Store, values: Values = 'shown'): Promise<Raster> {
+  const raster = await openByKind(store, values);
   checkSize({ ...raster, height: raster.sceneHeight });
+  if (raster.width * raster.sceneHeight > LIMITS.scenePixels)
+    throw new InputError(`the scene has more than ${LIMITS.scenePixels} pixels`);
   return raster;
 }
 
@@ -38,11 +44,15 @@ export async function* stripsOf(
   }
 }
 
-export async function* stripsOfFile(path: string, mostBytes?: number): AsyncGenerator<Strip & { top: number }> {
+export async function* stripsOfFile(
+  path: string,
+  mostBytes?: number,
+  values?: Values,
+): AsyncGenerator<Strip & { top: number }> {
   if (isUrl(path)) throw new InputError('a radar scene must be a file; download it first');
   const store = await fileStore(path);
   try {
-    yield* stripsOf(await openRaster(store), mostBytes);
+    yield* stripsOf(await openRaster(store, values), mostBytes);
   } finally {
     await store.close();
   }

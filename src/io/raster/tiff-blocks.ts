@@ -1,15 +1,20 @@
 // A TIFF's strips or tiles, as bytes in this machine's order. geotiff parses the file and supplies
-// the codecs; its own reader knows no complex samples, and no predictor on 64 bits or big-endian ones.
+// the rarer codecs; its own reader knows no complex samples, and no predictor on 64 bits or big-endian ones.
 import { inflateSync } from 'node:zlib';
 import { type GeoTIFFImage, getDecoder } from 'geotiff';
 import { causeOf, InputError } from '../../errors.js';
+import { LIMITS } from '../limits.js';
 import { type Store, swapBytes } from './raster.js';
+import { unpackBits, unpackLzw } from './tiff-codecs.js';
 
 const NONE = 1;
+const LZW = 5;
+const PACKBITS = 32_773;
+const ZSTD = 50_000;
 const DEFLATE = [8, 32_946];
 const PREDICTOR = { differences: 2, floats: 3 };
-/** A block is decoded whole, unless it is not compressed. */
-const MOST_BLOCK_BYTES = 2 ** 31 - 1;
+/** Some writers pad a small image's only strip to the rows that a strip could have. */
+const PADDED_BYTES = 2 ** 26;
 
 export interface BlockLayout {
   /** Bytes in a sample, both parts of a complex one included, and in one such part. */
@@ -46,9 +51,20 @@ function joinFloatBytes(bytes: Uint8Array, rowBytes: number, { sampleBytes, dept
 async function codecOf(
   image: GeoTIFFImage,
   compression: number,
+  blockBytes: number,
 ): Promise<(bytes: Uint8Array<ArrayBuffer>) => Promise<Uint8Array<ArrayBuffer>>> {
   if (compression === NONE) return async (bytes) => bytes;
-  if (DEFLATE.includes(compression)) return async (bytes) => new Uint8Array(inflateSync(bytes));
+  if (compression === LZW) return async (bytes) => unpackLzw(bytes, blockBytes);
+  if (compression === PACKBITS) return async (bytes) => unpackBits(bytes, blockBytes);
+  const most = Math.max(blockBytes, PADDED_BYTES);
+  if (DEFLATE.includes(compression))
+    return async (bytes) => new Uint8Array(inflateSync(bytes, { maxOutputLength: most }));
+  if (compression === ZSTD) {
+    // geotiff gives this decoder no size, and it then never returns from a damaged block.
+    const zstd = new (await import('zstddec')).ZSTDDecoder();
+    await zstd.init();
+    return async (bytes) => new Uint8Array(zstd.decode(bytes, most));
+  }
   const tag = (name: string): Promise<unknown> => image.fileDirectory.loadValue(name as 'JPEGTables');
   const parameters = {
     tileWidth: image.getTileWidth(),
@@ -80,11 +96,13 @@ export async function blockReaderOf(
     : [await tags.loadValue('StripOffsets'), await tags.loadValue('StripByteCounts')];
   const compression = Number((await tags.loadValue('Compression')) ?? NONE);
   const predictor = compression === NONE ? 1 : Number((await tags.loadValue('Predictor')) ?? 1);
-  const decompress = await codecOf(image, compression);
   const rowBytes = image.getTileWidth() * layout.depth * layout.sampleBytes;
-  if (compression !== NONE && rowBytes * image.getTileHeight() > MOST_BLOCK_BYTES) {
+  const blockBytes = rowBytes * image.getTileHeight();
+  // A block is decoded whole, unless it is not compressed.
+  if (compression !== NONE && kept * blockBytes > LIMITS.wholeBytes) {
     throw new InputError('its blocks are too large to decode; convert it with "gdal_translate -co TILED=YES"');
   }
+  const decompress = await codecOf(image, compression, blockBytes);
 
   async function decode(offset: number, length: number): Promise<Uint8Array> {
     const stored = await store.read(offset, length);
