@@ -79,18 +79,30 @@ type Records = Map<string, Uint8Array | null>;
 const nameOf = (...parts: unknown[]): string => JSON.stringify(parts);
 const encode = (content: object): Uint8Array => Buffer.from(JSON.stringify({ version: VERSION, ...content }));
 
-function decode<Content>(schema: z.ZodType<Content>, bytes: Uint8Array): Content {
-  const content = JSON.parse(Buffer.from(bytes).toString());
-  if (content.version > VERSION) {
-    throw new UsageError(
-      `the group's state has format version ${content.version}, and this release reads up to ${VERSION}; upgrade framesift`,
-    );
+const malformed = (what: string): UsageError =>
+  new UsageError(`the group's state is malformed (${what}); use another --group`);
+
+function parsed<Content>(schema: z.ZodType<Content>, text: string): Content {
+  let content: unknown;
+  try {
+    content = JSON.parse(text);
+  } catch {
+    throw malformed('a record is not JSON');
   }
   const result = schema.safeParse(content);
   if (result.success) return result.data;
-  throw new UsageError(
-    `the group's state is malformed (${result.error.issues[0].path.join('.')}); use another --group`,
-  );
+  throw malformed(result.error.issues[0].path.join('.'));
+}
+
+function decode<Content>(schema: z.ZodType<Content>, bytes: Uint8Array): Content {
+  const text = Buffer.from(bytes).toString();
+  const { version = VERSION } = parsed(z.object({ version: z.number().optional() }), text);
+  if (version > VERSION) {
+    throw new UsageError(
+      `the group's state has format version ${version}, and this release reads up to ${VERSION}; upgrade framesift`,
+    );
+  }
+  return parsed(schema, text);
 }
 
 export function putPartition(records: Records, own: PartitionMark): void {
@@ -118,8 +130,8 @@ export function putSnapshot(
 export function decodePartition(records: Records): StoredPartition {
   const streams: StoredPartition['streams'] = new Map();
   for (const [name, bytes] of records) {
-    const [kind, stream] = JSON.parse(name);
-    if (kind !== 'stream' || !bytes) continue;
+    const [kind, stream] = parsed(z.array(z.unknown()), name);
+    if (kind !== 'stream' || typeof stream !== 'string' || !bytes) continue;
     const own = decode(mark, bytes);
     const parts = Array.from({ length: own.parts }, (_, i) => records.get(nameOf('snapshot', stream, i)));
     streams.set(stream, {

@@ -24,7 +24,7 @@ async function labelsInManifest(manifest: string): Promise<Label[]> {
   return (await readManifest(manifest)).flatMap(({ path, start, end, place, label, cell }) => {
     const labels = [label, ...cell('labels').normalize().split(/[;,|]/)].map((own) => own.trim()).filter(Boolean);
     if (labels.length === 0) throw new UsageError(`${place}: no label; every row needs one in the "label" column`);
-    return labels.map((own) => ({ path, start, end, place, label: own, group: cell('group') }));
+    return labels.map((own) => ({ path, start, end, place, label: own, group: cell('group').normalize() }));
   });
 }
 
@@ -60,6 +60,12 @@ export async function readLabels(path: string, warn: (warning: string) => void):
   const labels = await labelsInManifest(path);
   const joined = labels.find(({ label }) => /[;|]/.test(label));
   if (joined) warn(`${joined.place}: "${joined.label}" is one concept; for several, name the column "labels"`);
+  const spellings = new Map<string, string>();
+  for (const name of namesOf(labels)) {
+    const other = spellings.get(name.toLowerCase());
+    if (other) warn(`${path}: "${other}" and "${name}" are two concepts; spell them alike if they are one`);
+    spellings.set(name.toLowerCase(), name);
+  }
   return labels;
 }
 

@@ -1,8 +1,8 @@
-import { dirname, isAbsolute, join } from 'node:path';
 import { z } from 'zod';
 import { UsageError } from '../errors.js';
 import { parseSettings, readConfigFile } from '../io/config-file.js';
 import { hasSceneName, hasVideoName } from '../io/media/names.js';
+import { pathNamedIn } from '../io/named-path.js';
 import { between, parseOptions, section, whole } from '../methods/options.js';
 import { camerasOption } from '../pipelines/cameras.js';
 import type { IndexConfig } from '../pipelines/index/config.js';
@@ -94,7 +94,7 @@ async function readLayer(path: string): Promise<Layer> {
   }
   const { model, mask = {}, classify, clips } = layer as Partial<RuntimeConfig & WatchConfig>;
   const located = (file: string | undefined): string | undefined =>
-    file === undefined || isAbsolute(file) ? file : join(dirname(path), file);
+    file === undefined ? file : pathNamedIn(path, file);
   return layered(
     layer,
     { model: located(model) },
