@@ -192,10 +192,18 @@ program
 
 program
   .command('export')
-  .description("write a sar run's detections as GeoJSON, and its regions as GeoTIFF")
+  .description("write a run's tables as Parquet or CSV, or a sar run's results as GeoJSON and GeoTIFF")
   .argument('<dir>', "the run's --out")
-  .option('--to <path>', 'a .geojson file, a .tif file, or a folder for both (default: <dir>/export)')
-  .option('--stream <name>', 'only this scene')
+  .option('--to <path>', 'a folder, or one .parquet, .csv, .geojson or .tif file (default: <dir>/export)')
+  .addOption(
+    new Option('--format <format>', 'write tables (default: parquet, but for a sar run)').choices(['parquet', 'csv']),
+  )
+  .addOption(
+    new Option('--table <name>', 'only this table; may be repeated')
+      .argParser((name: string, earlier: string[]) => [...earlier, name])
+      .default([], 'all'),
+  )
+  .option('--stream <name>', 'only this stream or scene')
   .addOption(option.lambda())
   .addOption(option.minScore('none'))
   .action(lazily(async () => (await import('./export.js')).exportResults));

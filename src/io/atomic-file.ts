@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
-import { access, mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises';
+import { access, mkdir, open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { causeOf, UsageError } from '../errors.js';
@@ -22,8 +22,11 @@ export async function syncFolder(folder: string): Promise<void> {
   await handle?.close();
 }
 
+/** A file's bytes, whole or piece by piece. */
+type Content = Uint8Array | AsyncIterable<Uint8Array>;
+
 /** Writes and syncs a hidden file beside `path`, and returns its own path. */
-export async function writeAside(path: string, bytes: Uint8Array): Promise<string> {
+export async function writeAside(path: string, bytes: Content): Promise<string> {
   const aside = join(
     dirname(path),
     `.${basename(path).slice(0, 150)}.${HOST}-${process.pid}-${PROCESS}-${written++}.tmp`,
@@ -32,7 +35,7 @@ export async function writeAside(path: string, bytes: Uint8Array): Promise<strin
     await mkdir(dirname(path), { recursive: true });
     const handle = await open(aside, 'wx');
     try {
-      await handle.writeFile(bytes);
+      await writeFile(handle, bytes);
       await handle.sync();
     } finally {
       await handle.close();
@@ -45,7 +48,7 @@ export async function writeAside(path: string, bytes: Uint8Array): Promise<strin
 }
 
 /** Once this resolves the file is whole and on disk. Until then, readers see the old file or none. */
-export async function writeAtomically(path: string, bytes: Uint8Array): Promise<void> {
+export async function writeAtomically(path: string, bytes: Content): Promise<void> {
   const aside = await writeAside(path, bytes);
   await rename(aside, path).catch(async (error: unknown) => {
     await rm(aside, { force: true });

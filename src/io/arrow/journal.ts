@@ -90,8 +90,14 @@ export function startJournal(
   const path = join(folder, `${OWN_PREFIX}${run}.journal`);
   return async (files, inputs) => {
     const aside: Line['files'] = [];
-    for (const { table, name, bytes } of files)
-      aside.push([basename(await writeAside(join(folder, name), bytes)), table, name]);
+    try {
+      for (const { table, name, bytes } of files)
+        aside.push([basename(await writeAside(join(folder, name), bytes)), table, name]);
+    } catch (error) {
+      // No line names them, and on a full disk their room is wanted.
+      for (const [name] of aside) await rm(join(folder, name), { force: true });
+      throw error;
+    }
     if (Object.keys(inputs).length > 0) {
       try {
         const journal = await open(path, 'a');
