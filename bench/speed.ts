@@ -1,4 +1,4 @@
-// `npm run bench [-- index train search segment sar watch kafka]`: our speed beside the peers', in one run on one core. Linux only.
+// `npm run bench [-- index train search segment sar watch kafka viewer]`: our speed beside the peers', in one run on one core. Linux only.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -19,6 +19,7 @@ import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, pro
 import { radarSpeed } from './radar-speed.js';
 import { searchSpeed } from './search-speed.js';
 import { trainingSpeed } from './training-speed.js';
+import { viewerSpeed } from './viewer-speed.js';
 import { watchSpeed } from './watch-speed.js';
 
 /** VLFeat's time a frame does not depend on the frame, and it would take minutes over a whole video. */
@@ -153,6 +154,7 @@ function* segmenting(): Generator<Figure> {
 
 async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
   if (pipelines.includes('kafka')) yield* kafkaSpeed();
+  if (pipelines.includes('viewer')) yield* viewerSpeed();
   // Every process started from here on inherits the one core.
   const [core] = /\d+/.exec(/Cpus_allowed_list:.*/.exec(readFileSync('/proc/self/status', 'utf8'))?.[0] ?? '') ?? ['0'];
   execFileSync('taskset', ['-a', '-p', '-c', core, String(process.pid)]);
@@ -172,6 +174,8 @@ async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
 console.log(`On ${cpus()[0].model}; Node ${process.version}, ffmpeg ${findFfmpeg().version}.\n`);
 await report(
   figures(
-    process.argv.length > 2 ? process.argv.slice(2) : ['index', 'train', 'search', 'segment', 'sar', 'watch', 'kafka'],
+    process.argv.length > 2
+      ? process.argv.slice(2)
+      : ['index', 'train', 'search', 'segment', 'sar', 'watch', 'kafka', 'viewer'],
   ),
 );

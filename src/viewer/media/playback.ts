@@ -114,7 +114,10 @@ function imageAt({ source }: Playable, index: number): Promise<Frame> {
 export async function frameAt(playable: Playable, time: number, side: number, signal: AbortSignal): Promise<Buffer> {
   const { source, still, origin } = playable;
   if (still || source.kind === 'sequence') {
-    const image = await imageAt(playable, source.kind === 'sequence' ? Math.round(time * source.fps) : 0);
+    const image = await imageAt(
+      playable,
+      source.kind === 'sequence' ? Math.floor((time + 0.5 / CLIP_FPS) * source.fps) : 0,
+    );
     return jpegOfPicture(image, fitted(image, side));
   }
   const { words, video } = readingFrom(source.path, origin, time);

@@ -31,7 +31,7 @@ export function createLive(area: HTMLElement): Live {
     if (seats.get(screen) !== seat || seat.sights.at(-1)?.serial === sight.serial) return;
     const trail = seat.sights.filter(({ epoch, time }) => epoch === sight.epoch && sight.time - time < TRAIL_SECONDS);
     Object.assign(seat, { sights: [...trail, sight], heardAt: performance.now() });
-    screen.show({ picture, size: sight, sights: seat.sights, note: undefined });
+    screen.show({ picture, backdrop: picture, size: sight, sights: seat.sights, note: undefined });
   }
 
   repeatWhileShown(area, PAUSE_MS, async () => {

@@ -93,7 +93,7 @@ export function createStage(live: Live): Stage {
     player.close();
     setFollowing(false);
     editor.open('', undefined);
-    screen.show({ picture: undefined, size: undefined, sights: [], note: undefined });
+    screen.show({ picture: undefined, backdrop: undefined, size: undefined, sights: [], note: undefined });
   }
 
   async function open(name: Name, time: number | undefined, track: number | undefined): Promise<void> {
@@ -114,7 +114,8 @@ export function createStage(live: Live): Stage {
         );
         timeline.open(stream, eventBars(stream));
       }
-      if (stream.live && time === undefined) follow();
+      // What has only just happened is in no file yet.
+      if (stream.live && (time ?? Infinity) >= stream.end_time) follow();
       else play(time ?? stream.start_time, true, following || !same);
     } catch (error) {
       if (!signal.aborted) screen.show({ note: messageOf(error) });

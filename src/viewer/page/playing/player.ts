@@ -84,7 +84,9 @@ export function createPlayer(screen: Screen, onTime: (time: number) => void): Pl
   const audience: Audience = {
     frame(picture, time, until): void {
       Object.assign(state, { time, until });
-      readout.textContent = `${clock(time)} / ${clock(end())}`;
+      // The input may go on beyond its results.
+      if (time >= end() && state.playing) setPlaying(false);
+      readout.textContent = `${clock(Math.min(time, end()))} / ${clock(end())}`;
       screen.show({ picture });
       showSights();
       onTime(time);

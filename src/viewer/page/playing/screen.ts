@@ -11,6 +11,8 @@ export const layers = { masks: true, tracks: true, zones: true };
 
 export interface Shown {
   picture?: CanvasImageSource;
+  /** Another frame of a fixed camera, drawn faintly where there is no picture. */
+  backdrop?: CanvasImageSource;
   /** Of the input, whose pixels the boxes and zones are in. */
   size?: Size;
   /** The last is the picture's own. */
@@ -42,14 +44,15 @@ export function createScreen(): Screen {
   let masked: { mask: Sight['mask']; picture: OffscreenCanvas } | undefined;
 
   const { element, repaint } = createSurface('screen grow', (context, width, height) => {
-    const { picture, size, sights = [], layout, extra } = shown;
+    const { picture, backdrop, size, sights = [], layout, extra } = shown;
     if (!size) return;
     const { left, top, scale } = placeOf(size, width, height);
     const box = [left, top, scale * size.width, scale * size.height] as const;
     const project: Projection = ([x, y]) => [left + scale * x, top + scale * y];
-    context.fillStyle = '#1a1f29';
-    if (picture) context.drawImage(picture, ...box);
-    else context.fillRect(...box);
+    const ground = picture ?? backdrop;
+    if (ground) context.drawImage(ground, ...box);
+    context.fillStyle = '#1a1f29c8';
+    if (!picture) context.fillRect(...box);
     const mask = layers.masks ? sights.at(-1)?.mask : undefined;
     if (mask && masked?.mask !== mask) masked = { mask, picture: maskPicture(mask) };
     if (mask && masked) context.drawImage(masked.picture, ...box);
