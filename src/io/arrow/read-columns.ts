@@ -5,29 +5,51 @@ import type { Cell, ColumnType, RowOf, Table } from '../../pipelines/table.js';
 
 export type StoredRow<Own extends Table['columns']> = RowOf<Own> & StreamName;
 
+/** V8 keeps such numbers unboxed. */
+const SMALL_INTEGER = 2 ** 30 - 1;
+
+interface Decoded {
+  readonly text: string;
+  readonly from: number;
+  readonly to: number;
+}
+
 const dataOf = (batch: RecordBatch, column: string): Data | undefined => batch.getChild(column)?.data[0];
 
 /** NaN for a null, and where the file has no such column. */
 export function numbersIn(batch: RecordBatch, column: string): (row: number) => number {
   const data = dataOf(batch, column);
-  if (!data) return () => NaN;
+  if (!data || data.nullCount === data.length) return () => NaN;
   const { values, nullCount } = data;
   return nullCount > 0 ? (row) => (data.getValid(row) ? Number(values[row]) : NaN) : (row) => Number(values[row]);
 }
 
-/** Neighbouring rows mostly repeat a name, which is then not decoded again. */
+/** Rows mostly repeat a few names, and each is decoded only once. */
 export function textsIn(batch: RecordBatch, column: string): (row: number) => string {
   const data = dataOf(batch, column);
   if (!data) return () => '';
   const { values, valueOffsets } = data;
   const bytes = Buffer.from(values.buffer, values.byteOffset, values.byteLength);
-  let [text, start, length] = ['', 0, 0];
+  const byHash = new Map<number, Decoded>();
+  let last: Decoded = { text: '', from: 0, to: 0 };
+
+  function holds(known: Decoded, from: number, to: number): boolean {
+    let left = to - from;
+    if (left !== known.to - known.from) return false;
+    while (left > 0 && bytes[from + left - 1] === bytes[known.from + left - 1]) left--;
+    return left === 0;
+  }
+
   return (row) => {
-    const [from, to] = [valueOffsets[row], valueOffsets[row + 1]];
-    let left = to - from === length ? length : -1;
-    while (left > 0 && bytes[from + left - 1] === bytes[start + left - 1]) left--;
-    if (left !== 0) [text, start, length] = [bytes.toString('utf8', from, to), from, to - from];
-    return text;
+    const from = valueOffsets[row];
+    const to = valueOffsets[row + 1];
+    if (holds(last, from, to)) return last.text;
+    let hash = 0;
+    for (let at = from; at < to; at++) hash = (Math.imul(hash, 31) + bytes[at]) & SMALL_INTEGER;
+    const known = byHash.get(hash);
+    last = known && holds(known, from, to) ? known : { text: bytes.toString('utf8', from, to), from, to };
+    if (!known) byHash.set(hash, last);
+    return last.text;
   };
 }
 

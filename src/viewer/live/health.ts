@@ -2,7 +2,7 @@
 import { sum } from '../../methods/maths/vector.js';
 import type { StreamName } from '../../pipelines/pipeline.js';
 import type { News, Pulse } from '../../runtime/probe.js';
-import { keyOf } from '../results/folder.js';
+import { keyOf } from '../results/collections.js';
 import type { Health } from '../shapes.js';
 
 const HISTORY_SECONDS = 300;

@@ -5,8 +5,9 @@ import { text } from 'node:stream/consumers';
 import { InputError } from '../../errors.js';
 import { findFfmpeg } from '../../io/media/ffmpeg-path.js';
 import { startFfmpeg } from '../../io/media/ffmpeg-process.js';
+import { inputArguments } from '../../io/media/input-arguments.js';
 import { decodeFrame, readStored } from '../../io/media/stored-frames.js';
-import { inputArguments } from '../../io/media/video.js';
+import type { Known } from '../../io/media/video.js';
 import type { Frame } from '../../methods/picture/frame.js';
 import type { Size } from '../shapes.js';
 import type { FileSource } from './locate.js';
@@ -19,8 +20,10 @@ const CLIP_SIDE = 1280;
 /** Containers with no index may land on the key frame after the target, so their seeks aim early. */
 const SEEK_MARGIN = 15;
 const INDEXED = /\.(mp4|m4v|mov|3gp|mkv|webm)$/i;
+/** A capital V leaves out cover art. */
+const PICTURE_ALONE = ['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1'];
 
-export const CODECS = {
+const CODECS = {
   mp4: '-c:v libx264 -preset ultrafast -crf 21 -g 15 -c:a aac -movflags +faststart -f mp4',
   webm: '-c:v libvpx -deadline realtime -cpu-used 12 -crf 12 -b:v 4M -g 15 -c:a libopus -f webm',
 } as const;
@@ -31,10 +34,12 @@ export interface Playable extends Size {
   readonly still: boolean;
   /** The file's own time for the results' time 0. */
   readonly origin: number;
+  /** Those that the pipeline reads it through, such as for interlacing or HDR. */
+  readonly filters: readonly string[];
 }
 
-async function firstFrame(source: FileSource): Promise<Frame & { decoded: boolean }> {
-  for await (const stored of readStored(source, { codec: 'raw' }))
+async function firstFrame(source: FileSource, known?: Known): Promise<Frame & { decoded: boolean }> {
+  for await (const stored of readStored(source, { codec: 'raw', known }))
     return { ...(await decodeFrame(stored)), decoded: stored.raw !== undefined };
   throw new InputError('it has no frame that can be read');
 }
@@ -55,46 +60,30 @@ async function runFfmpeg(words: readonly string[], signal?: AbortSignal, input?:
 
 /** Where ffmpeg starts its clock depends on which tracks it reads, so the first frame is timed both ways. */
 async function ownTimeOfFirst(path: string): Promise<number> {
-  const exact = [findFfmpeg().syncFlag, 'passthrough', '-enc_time_base', '1:1000000'];
-  const words = [
-    '-copyts',
-    ...inputArguments(path),
-    '-map',
-    '0:V:0',
-    ...exact,
-    '-frames:v',
-    '1',
-    '-f',
-    'framecrc',
-    'pipe:1',
-  ];
+  const output = `-map 0:V:0 ${findFfmpeg().syncFlag} passthrough -enc_time_base 1:1000000 -frames:v 1 -f framecrc pipe:1`;
+  const words = ['-copyts', ...inputArguments(path), ...output.split(' ')];
   return Number(/^0, *-?\d+, *(-?\d+)/m.exec(await runFfmpeg(words))?.[1] ?? 0) / 1e6;
 }
 
 export async function openPlayable(source: FileSource): Promise<Playable> {
-  const { width, height, time, decoded } = await firstFrame(source);
+  const known: Known = {};
+  const { width, height, time, decoded } = await firstFrame(source, known);
   const video = source.kind === 'media' && decoded;
   const origin = video ? (await ownTimeOfFirst(source.path)) - time : 0;
-  return { source, width, height, still: source.kind === 'media' && !video, origin };
+  return { source, width, height, still: source.kind === 'media' && !video, origin, filters: known.filters ?? [] };
 }
 
 /** The words that read a file from `from` on, and the filters that make that time 0. */
-function readingFrom(path: string, origin: number, from: number): { words: string[]; video: string; sound: string } {
+function readingFrom(
+  path: string,
+  { origin, filters }: Playable,
+  from: number,
+): { words: string[]; video: string; sound: string } {
   const seek = Math.max(0, from - (INDEXED.test(path) ? 1 : SEEK_MARGIN));
   const shift = `PTS-(${(origin + from).toFixed(6)})/TB`;
   return {
-    words: [
-      '-copyts',
-      '-noaccurate_seek',
-      ...inputArguments(path, seek),
-      '-map',
-      '0:V:0',
-      '-map_metadata',
-      '-1',
-      '-map_chapters',
-      '-1',
-    ],
-    video: `settb=AVTB,setpts=${shift},fps=${CLIP_FPS}:start_time=0`,
+    words: ['-copyts', '-noaccurate_seek', ...inputArguments(path, seek), ...PICTURE_ALONE],
+    video: [...filters, `settb=AVTB,setpts=${shift},fps=${CLIP_FPS}:start_time=0`].join(),
     sound: `asetpts=${shift},atrim=start=0,aresample=48000:async=1:first_pts=0`,
   };
 }
@@ -112,7 +101,7 @@ function imageAt({ source }: Playable, index: number): Promise<Frame> {
 
 /** The frame that shows at a time, as a JPEG. */
 export async function frameAt(playable: Playable, time: number, side: number, signal: AbortSignal): Promise<Buffer> {
-  const { source, still, origin } = playable;
+  const { source, still } = playable;
   if (still || source.kind === 'sequence') {
     const image = await imageAt(
       playable,
@@ -120,7 +109,7 @@ export async function frameAt(playable: Playable, time: number, side: number, si
     );
     return jpegOfPicture(image, fitted(image, side));
   }
-  const { words, video } = readingFrom(source.path, origin, time);
+  const { words, video } = readingFrom(source.path, playable, time);
   const filters = `${video},${scaling(fitted(playable, side))},format=yuvj420p`;
   return withScratchFile(async (path) => {
     await runFfmpeg([...words, '-vf', filters, '-frames:v', '1', '-q:v', '3', '-f', 'mjpeg', `file:${path}`], signal);
@@ -159,11 +148,11 @@ export async function clipOf(
   format: keyof typeof CODECS,
   signal: AbortSignal,
 ): Promise<Buffer> {
-  const { source, still, origin } = playable;
+  const { source, still } = playable;
   if (still) throw new InputError('it is an image, which has no clips');
   const reading =
     source.kind === 'media'
-      ? readingFrom(source.path, origin, from)
+      ? readingFrom(source.path, playable, from)
       : await sequenceInput(playable, source, [from, to], signal);
   const sound = 'sound' in reading ? ['-map', '0:a:0?', '-af', reading.sound, '-ac', '2'] : [];
   const filters = `${reading.video},${scaling(fitted(playable, CLIP_SIDE))},format=yuv420p`;

@@ -2,8 +2,8 @@
 import { sum } from '../../methods/maths/vector.js';
 import type { StreamName } from '../../pipelines/pipeline.js';
 import { masksTable, mergesTable } from '../../pipelines/tables.js';
-import { distinct, type Folder } from '../results/folder.js';
-import { countBefore } from '../results/shots.js';
+import { countBefore, distinct } from '../results/collections.js';
+import type { Folder } from '../results/folder.js';
 import type { Scene } from '../shapes.js';
 import type { Window } from './window.js';
 

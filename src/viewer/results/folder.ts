@@ -1,7 +1,6 @@
 // The tables of a results folder, each read only when it is first asked for.
 import { type IndexedTable, indexTable } from '../../io/arrow/find-rows.js';
 import { createFileCache, openGrowingTable } from '../../io/arrow/growing-table.js';
-import type { StreamName } from '../../pipelines/pipeline.js';
 import type { Table } from '../../pipelines/table.js';
 
 const CACHED_BYTES = 2 ** 28;
@@ -13,19 +12,6 @@ export interface Folder {
   /** Changes when one of them does. */
   stampOf(...tables: Table[]): Promise<string>;
   problem(source: string, reason: string): void;
-}
-
-export const keyOf = ({ stream, epoch }: StreamName): string => `${epoch} ${stream}`;
-
-export function groupBy<Item>(items: Iterable<Item>, keyFor: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) if (!groups.get(keyFor(item))?.push(item)) groups.set(keyFor(item), [item]);
-  return groups;
-}
-
-/** The last of each key, since a join or a second run repeats rows. */
-export function distinct<Item>(items: readonly Item[], keyFor: (item: Item) => string | number): Item[] {
-  return [...new Map(items.map((item) => [keyFor(item), item])).values()];
 }
 
 export function openFolder(path: string | undefined, problem: Folder['problem']): Folder {

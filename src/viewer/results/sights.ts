@@ -2,7 +2,8 @@
 import type { StreamName } from '../../pipelines/pipeline.js';
 import { detectionsTable, eventsTable, masksTable, regionsTable } from '../../pipelines/tables.js';
 import type { Layout, Sight, Size } from '../shapes.js';
-import { distinct, type Folder, groupBy } from './folder.js';
+import { distinct, groupBy } from './collections.js';
+import type { Folder } from './folder.js';
 
 type MaskRow = ReturnType<typeof masksTable.in>[number];
 type DetectionRow = ReturnType<typeof detectionsTable.in>[number];

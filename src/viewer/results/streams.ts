@@ -5,8 +5,9 @@ import { sum } from '../../methods/maths/vector.js';
 import type { Table } from '../../pipelines/table.js';
 import { detectionsTable, eventsTable, masksTable, scenesTable, shotsTable } from '../../pipelines/tables.js';
 import type { Stream, StreamKind } from '../shapes.js';
-import { type Folder, groupBy, keyOf } from './folder.js';
-import { naturalOrder, type Shots } from './shots.js';
+import { groupBy, keyOf, naturalOrder } from './collections.js';
+import type { Folder } from './folder.js';
+import type { Shots } from './shots.js';
 
 export type StoredStream = Omit<Stream, 'timestamp'> & { readonly timestamp: number | undefined };
 
@@ -32,7 +33,7 @@ export function openStreams(folder: Folder, shots: Shots): (kind: StreamKind) =>
   const makers: Record<StreamKind, () => Promise<StoredStream[]>> = {
     shots: () =>
       shots.using(({ byStream }) =>
-        [...byStream.values()].map((own) => {
+        [...byStream.values()].map(({ shots: own }) => {
           const [{ stream, epoch, startTime, timestamp }] = own;
           const span = { start_time: startTime, end_time: own[own.length - 1].endTime };
           return { stream, epoch, kind: 'shots', count: own.length, ...span, live: false, timestamp };

@@ -5,7 +5,7 @@ import { declareTable } from '../../pipelines/table.js';
 import { TABLES } from '../../pipelines/tables.js';
 import { type Answer, type Question, Refusal, type Routes } from '../http/answers.js';
 import { NARROWED, numeric, PAGED, pageOf, parameters, text } from '../http/query.js';
-import { keyOf } from '../results/folder.js';
+import { keyOf } from '../results/collections.js';
 import { type StoredStream, streamOrder } from '../results/streams.js';
 import { tablePage } from '../results/table-page.js';
 import type { StreamKind, Summary } from '../shapes.js';

@@ -10,7 +10,7 @@ import { NAMED, numeric, parameters, text } from '../http/query.js';
 import { locateClip } from '../media/locate.js';
 import { clipOf, frameAt, openPlayable, type Playable } from '../media/playback.js';
 import { inTurns } from '../media/turns.js';
-import { keyOf } from '../results/folder.js';
+import { keyOf } from '../results/collections.js';
 import { layoutIn, sizeFromRows, storedLayout } from '../results/sights.js';
 import type { Source } from '../shapes.js';
 import type { State } from '../state.js';

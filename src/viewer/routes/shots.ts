@@ -5,17 +5,19 @@ import { createCache } from '../../io/cache.js';
 import { isImage } from '../../io/media/image.js';
 import type { Catalogue } from '../../io/search/catalogue.js';
 import { whole } from '../../methods/options.js';
+import { highest } from '../../methods/search/best.js';
 import { declareTable } from '../../pipelines/table.js';
 import { searchConcept } from '../../runtime/search/by-concept.js';
 import { searchLike } from '../../runtime/search/by-example.js';
 import { sharesOf } from '../../runtime/search/one-model.js';
 import { queriesFrom, shareWithModel } from '../../runtime/search/query.js';
-import type { Hit, Scope } from '../../runtime/search/scope.js';
+import { type Hit, rowFilter, type Scope } from '../../runtime/search/scope.js';
 import { type Answer, jsonRows, type Question, Refusal, type Routes } from '../http/answers.js';
 import { MOST_ROWS, NAMED, NARROWED, numeric, PAGED, pageOf, parameters, text } from '../http/query.js';
 import { withScratchFile } from '../media/scratch.js';
-import { keyOf } from '../results/folder.js';
-import { countBefore, type PlacedShot, type ShotIndex } from '../results/shots.js';
+import { countBefore, keyOf, naturalOrder } from '../results/collections.js';
+import type { PlacedShot, ShotIndex } from '../results/shots.js';
+import type { Concept } from '../shapes.js';
 import type { State } from '../state.js';
 
 const hitsTable = declareTable('hits', 1, {
@@ -33,13 +35,13 @@ const SHOT = { ...NAMED, frame: numeric(whole(0)) };
 
 function rowOf(index: ShotIndex, shot: PlacedShot & { readonly score?: number }): object {
   const { stream, epoch, startFrame, endFrame, startTime, endTime, timestamp, score } = shot;
-  const best = index.likeliest(shot);
+  const best = index.concepts.likeliest(index.placeOf(shot, startFrame));
   const span = { start_frame: startFrame, end_frame: endFrame, start_time: startTime, end_time: endTime };
   return { stream, epoch, ...span, concept: best?.concept, concept_score: best?.score, score, timestamp };
 }
 
 function shotAt(index: ShotIndex, { frame, ...name }: { stream: string; epoch: number; frame: number }): PlacedShot {
-  const shot = index.holding(name, frame);
+  const shot = index.all[index.placeOf(name, frame)];
   if (!shot) throw new Refusal(404, `no shot of that stream and epoch holds frame ${frame}`);
   return shot;
 }
@@ -58,6 +60,14 @@ function spread(shots: readonly PlacedShot[], from: number, to: number, most: nu
   const shotAtStep = (_: unknown, i: number): PlacedShot =>
     shots[Math.max(0, countBefore(shots, ({ startTime }) => startTime > from + ((to - from) * i) / most) - 1)];
   return [...new Set(Array.from({ length: most }, shotAtStep))];
+}
+
+function bestFor({ all, concepts, catalogue }: ShotIndex, concept: string, limit: number, scope: Scope): Hit[] {
+  const scores = concepts.scoresFor(concept);
+  const filters = new Map(catalogue?.shelves.map((shelf) => [shelf, rowFilter(shelf, scope)]));
+  for (const [place, { shelf, row }] of all.entries())
+    if (filters.get(shelf)?.(row) === false) scores[place] = -Infinity;
+  return highest(scores, limit).map(({ item, score }) => ({ ...all[item], score }));
 }
 
 export function shotRoutes({ shots, showing }: State): Routes {
@@ -115,11 +125,20 @@ export function shotRoutes({ shots, showing }: State): Routes {
         return { table: hitsTable, ...page, rows: page.rows.map((shot) => rowOf(index, shot)) };
       });
     },
-    'GET /api/concepts': () => shots.using(({ concepts }) => ({ json: concepts })),
+    'GET /api/concepts': () =>
+      shots.using(({ concepts }) => {
+        const all = [...concepts.wins].map(([concept, wins]): Concept => ({ concept, shots: wins }));
+        return { json: all.sort((a, b) => b.shots - a.shots || naturalOrder(a.concept, b.concept)) };
+      }),
     'GET /api/search'(question: Question): Promise<Answer> {
       if (question.query.concept !== undefined) {
         const { concept, ...rest } = parameters(question, { concept: text(), ...SEARCH });
-        return searching(rest, (catalogue, scope) => searchConcept(catalogue, concept, rest.limit, scope));
+        return searching(rest, (catalogue, scope, index) =>
+          // The command's search knows other spellings, and what to suggest.
+          index.concepts.wins.has(concept)
+            ? bestFor(index, concept, rest.limit, scope)
+            : searchConcept(catalogue, concept, rest.limit, scope),
+        );
       }
       if (question.query.stream === undefined)
         throw new Refusal(400, 'give a concept, or a stream and frame; or post an image');
@@ -150,7 +169,7 @@ export function shotRoutes({ shots, showing }: State): Routes {
         most: numeric(whole(1, MOST_ROWS)),
       });
       return shots.using((index) => {
-        const shown = spread(overlapping(index.byStream.get(keyOf(name)) ?? [], from, to), from, to, most);
+        const shown = spread(overlapping(index.byStream.get(keyOf(name))?.shots ?? [], from, to), from, to, most);
         return {
           json: jsonRows(
             hitsTable,

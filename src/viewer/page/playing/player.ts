@@ -108,9 +108,11 @@ export function createPlayer(screen: Screen, onTime: (time: number) => void): Pl
     programme = own;
     sights = stream.kind === 'frames' ? storedSights(stream, () => signal.aborted || showSights()) : undefined;
     screen.show({ note: source.reason && `No video: ${source.reason}.`, ...(source.size && { size: source.size }) });
-    if (source.kind === 'video') reel = videoReel(stream, end, holder, audience);
-    else if (source.kind === 'none' && sights) reel = blankReel(end, audience);
-    else if (source.kind === 'still')
+    // Some kinds of image are read as videos of one frame.
+    const kind = source.kind === 'video' && !stream.live && stream.end_time === 0 ? 'still' : source.kind;
+    if (kind === 'video') reel = videoReel(stream, end, holder, audience);
+    else if (kind === 'none' && sights) reel = blankReel(end, audience);
+    else if (kind === 'still')
       loadPicture(address('api/frame', nameOf(stream))).then(
         (picture) => signal.aborted || audience.frame(picture, 0, 1),
         (error: unknown) => signal.aborted || audience.note(messageOf(error)),

@@ -156,7 +156,7 @@ export function createDetail(actions: DetailActions): Detail {
     if (!signal.aborted)
       Object.assign(save, {
         href: address('api/clip', { ...nameOf(own), ...span }),
-        hidden: opened?.source.kind !== 'video',
+        hidden: opened?.source.kind !== 'video' || span.to <= span.from,
       });
   }
 

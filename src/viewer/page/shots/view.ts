@@ -61,7 +61,7 @@ export function shotsView(): View {
     change({ ...NO_SEARCH, image: key });
   }
 
-  const total = el('span', 'dim fixed');
+  const total = el('b', 'fixed');
   const terms = el('div', 'terms row');
   const shots = createList<Shot>({
     label: 'Shots',
@@ -170,12 +170,7 @@ export function shotsView(): View {
     const [what, hits] = searchIn(place) ?? [];
     searching = hits !== undefined;
     total.textContent = '';
-    fill(
-      terms,
-      what,
-      name && term({ stream: undefined, epoch: undefined }, 'In', nameLabel(name)),
-      !what && !name && el('b', '', 'All shots'),
-    );
+    fill(terms, what, name && term({ stream: undefined, epoch: undefined }, 'In', nameLabel(name)));
     shots.load(hits ? pagesOf(hits) : (offset, limit) => get('api/shots', { ...name, offset, limit }));
     concepts.mark(place.concept);
     streams.mark(name && keyOf(name));
@@ -196,7 +191,10 @@ addStyle(`
   .shots { display: grid; grid-template: 1fr auto / clamp(150px, 16vw, 260px) 1fr clamp(240px, 30vw, 640px); }
   .shots > .side { grid-row: span 2; border-right: 1px solid var(--line); }
   .shots > .timeline { grid-column: span 2; }
+  .side > [aria-label=Concepts] { flex: none; min-height: 72px; max-height: 50%; }
+  .side .empty { margin-top: 0; }
   .terms { flex: 0 1 auto; }
+  .terms:empty { display: none; }
   .term { background: var(--raised); border-radius: 5px; padding-left: 8px; gap: 6px; height: 28px; max-width: 300px; white-space: nowrap; }
   .term img { height: 22px; max-width: 40px; object-fit: cover; border-radius: 3px; flex: none; }
   .term button { border: none; background: none; }
