@@ -12,6 +12,14 @@ export interface Descriptors {
   readonly gridWidth?: number;
 }
 
+/** What a descriptor's values stand for, where they are more than a vector. */
+export interface DescriptorForm {
+  /** They are two features end to end, and the second begins here. */
+  readonly split?: number;
+  /** They are coordinates of a covariance matrix, or of a subspace of `rank` dimensions, in the flat space of manifolds/. */
+  readonly manifold?: { readonly kind: 'covariance' | 'subspace'; readonly size: number; readonly rank: number };
+}
+
 export function asMatrix({ values, count, dims }: Descriptors): Matrix {
   return { values, rows: count, columns: dims };
 }

@@ -20,6 +20,16 @@ export function parameter(parameters: Parameters, name: string): Matrix {
   return matrix;
 }
 
+/** Makes something of parameters once. Every stream loads its channels anew, and a stream may be one image. */
+export function remembered<Made>(make: (parameters: Parameters) => Made): (parameters: Parameters) => Made {
+  const made = new WeakMap<Parameters, Made>();
+  return (parameters) => {
+    const own = made.get(parameters) ?? make(parameters);
+    made.set(parameters, own);
+    return own;
+  };
+}
+
 export function withPrefix(prefix: string, parameters: Parameters): Parameters {
   return Object.fromEntries(Object.entries(parameters).map(([name, matrix]) => [prefix + name, matrix]));
 }

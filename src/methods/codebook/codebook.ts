@@ -1,4 +1,5 @@
 import type { Matrix } from '../../kernels/types.js';
+import type { DescriptorForm } from '../descriptors.js';
 import type { Mixture } from '../mixture/mixture.js';
 import type { Learning } from '../parameters.js';
 
@@ -10,6 +11,7 @@ export interface Origins {
   readonly positions?: Float32Array;
   /** For each input, its class, from 0. Each different set of labels is a class. */
   readonly classes: Int32Array;
+  readonly form?: DescriptorForm;
 }
 
 /** A way to learn a background mixture from a sample of descriptors. */

@@ -49,7 +49,7 @@ export function voteDirections(lattice: Lattice, xs: Matrix, ys: Matrix, first: 
 }
 
 /** A vector's direction from 0 to 1, to a quarter of a degree. `Math.atan2` would take most of a frame's time. */
-function turnsOf(dx: number, dy: number): number {
+export function turnsOf(dx: number, dy: number): number {
   const across = Math.abs(dx);
   const up = Math.abs(dy);
   const ratio = Math.min(across, up) / Math.max(across, up);

@@ -1,4 +1,4 @@
-import type { Descriptors } from '../descriptors.js';
+import type { DescriptorForm, Descriptors } from '../descriptors.js';
 import type { Frame, Picture } from '../picture/frame.js';
 import type { Workspace } from '../workspace.js';
 
@@ -16,6 +16,7 @@ export interface Timeline<State = unknown> {
 /** A way to describe a picture by many local descriptors. */
 export interface Features {
   readonly dims: number;
+  readonly form?: DescriptorForm;
   /** A picture that is too small for one descriptor gives none. */
   describe(picture: Picture, workspace: Workspace): Descriptors;
   readonly timeline?: Timeline;

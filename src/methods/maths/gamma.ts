@@ -12,6 +12,13 @@ export function logGamma(x: number): number {
   return (x - 0.5) * Math.log(x) - x + 0.5 * Math.log(2 * Math.PI) + series;
 }
 
+/** The slope of ln Gamma(x). */
+export function digamma(x: number): number {
+  if (x < SERIES_FROM) return digamma(x + 1) - 1 / x;
+  const square = x * x;
+  return Math.log(x) - 1 / (2 * x) - (1 / 12 - (1 / 120 - 1 / (252 * square)) / square) / square;
+}
+
 /** The variance of the logarithm of a gamma variable of shape x. */
 export function trigamma(x: number): number {
   if (x < SERIES_FROM) return trigamma(x + 1) + 1 / (x * x);

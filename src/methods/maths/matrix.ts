@@ -29,6 +29,18 @@ export function product(left: Matrix, right: Matrix, bias: Float32Array = new Fl
   return out;
 }
 
+/** left * right, with neither transposed. */
+export function productInto(out: Float32Array, left: Matrix, right: Matrix): void {
+  kernels().multiplyInto(left, right, { left: false, right: false }, { scale: 1, adds: false }, out);
+}
+
+/** The sum of the rows, each times its weight. */
+export function mixRows(matrix: Matrix, weights: Float32Array): Float32Array {
+  const out = new Float32Array(matrix.columns);
+  if (matrix.rows > 0) productInto(out, asRow(weights), matrix);
+  return out;
+}
+
 /** One or more rows of the same length. */
 export function stack(rows: readonly Float32Array[]): Matrix {
   return { values: concatenate(rows), rows: rows.length, columns: rows[0].length };

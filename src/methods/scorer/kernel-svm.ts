@@ -65,6 +65,19 @@ const chiSquared: Distance = {
   },
 };
 
+/** The codes that some machine uses, and the coefficients of those alone. */
+export function supportOf(codes: Matrix, coefficients: Matrix, rows: readonly number[]): Parameters {
+  const byShot = transpose(coefficients);
+  const used = indices(rows.length).filter((i) => i === 0 || !isZero(rowOf(byShot, i)));
+  return {
+    support: pickRows(
+      codes,
+      used.map((i) => rows[i]),
+    ),
+    coefficients: transpose(pickRows(byShot, used)),
+  };
+}
+
 function kernelSvm(distance: Distance, cost: number, sharpness: number): ScorerKind {
   return {
     study(codes, { random }): Study {
@@ -73,18 +86,10 @@ function kernelSvm(distance: Distance, cost: number, sharpness: number): ScorerK
       const total = sum(present.map((i) => sum(present.map((j) => distances.values[i * codes.rows + j]))));
       const gamma = total > 0 ? (sharpness * present.length * (present.length - 1)) / total : sharpness;
       const kernel = { ...distances, values: distances.values.map((own) => Math.exp(-gamma * own)) };
-      return svmStudy(kernel, cost, random, (coefficients, rows): Parameters => {
-        const byShot = transpose(coefficients);
-        const used = indices(rows.length).filter((i) => i === 0 || !isZero(rowOf(byShot, i)));
-        return {
-          support: pickRows(
-            codes,
-            used.map((i) => rows[i]),
-          ),
-          coefficients: transpose(pickRows(byShot, used)),
-          gamma: asRow(Float32Array.of(gamma)),
-        };
-      });
+      return svmStudy(kernel, cost, random, (coefficients, rows) => ({
+        ...supportOf(codes, coefficients, rows),
+        gamma: asRow(Float32Array.of(gamma)),
+      }));
     },
     load(parameters): Scorer {
       const [support, coefficients, bias, gamma] = ['support', 'coefficients', 'bias', 'gamma'].map((name) =>

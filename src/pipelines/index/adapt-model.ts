@@ -1,6 +1,7 @@
 // A run may change how a model's features are sampled and encoded, but not what it learned.
 import { UsageError } from '../../errors.js';
 import { embeddingSlot } from '../../methods/embedding/slot.js';
+import { encoderSlot } from '../../methods/encoder/slot.js';
 import { featureSlot } from '../../methods/features/slot.js';
 import type { Channel, Model } from '../../methods/model.js';
 import { parseOptions, suggestion } from '../../methods/options.js';
@@ -30,6 +31,8 @@ function adaptChannel(channel: Channel, config: IndexConfig): { channel: Channel
   const trained = channelSettings({} as IndexConfig, channel.name, channel.settings);
   const settings = channelSettings(config, channel.name, trained);
   refuseChange('features', trained.features, { method: settings.features.method });
+  if ([trained, settings].some(({ encode }) => choose(encoderSlot, encode).fixed))
+    refuseChange('encode', trained.encode, settings.encode);
   refuseChange('project', trained.project, settings.project);
   refuseChange('codebook', trained.codebook, settings.codebook);
   const changed = [

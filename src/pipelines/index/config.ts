@@ -71,14 +71,18 @@ export function channelsToTrain(config: IndexConfig): Pick<Channel, 'name' | 'se
   const names = Object.keys(config.channels ?? {});
   return (names.length > 0 ? names : [ONLY_CHANNEL]).map((name) => {
     const { features, codebook } = channelSettings(config, name);
-    const suited = layered(
-      { features: { method: features.method }, codebook: { method: 'gmm' } },
-      suitedTo(featureSlot, features),
-      suitedTo(assignmentSlot, config.assign),
-      suitedTo(codebookSlot, codebook),
-      suitedTo(scorerSlot, config.score),
-    );
-    return { name, settings: channelSettings(config, name, suited as unknown as ChannelSettings) };
+    const suitedWith = (encode?: Choice): ChannelSettings =>
+      layered(
+        { features: { method: features.method }, codebook: { method: 'gmm' } },
+        suitedTo(encoderSlot, encode),
+        suitedTo(featureSlot, features),
+        suitedTo(assignmentSlot, config.assign),
+        suitedTo(codebookSlot, codebook),
+        suitedTo(scorerSlot, config.score),
+      ) as unknown as ChannelSettings;
+    // The other methods may choose the encoder, so what suits that is known last.
+    const suited = suitedWith(channelSettings(config, name, suitedWith()).encode);
+    return { name, settings: channelSettings(config, name, suited) };
   });
 }
 

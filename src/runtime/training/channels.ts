@@ -15,8 +15,14 @@ import { balancedChoice, drawSample, type Sample, type Training } from './sample
 
 type Draft = Pick<Channel, 'name' | 'settings'>;
 
-export const isSupervised = ({ settings }: Draft): boolean =>
+export const hasSupervisedCodebook = ({ settings }: Draft): boolean =>
   choose(codebookSlot, settings.codebook).supervised === true;
+
+export const hasSupervisedHead = ({ settings }: Draft): boolean =>
+  choose(encoderSlot, settings.encode).supervised === true;
+
+/** Whether it goes on to learn from whole shots. */
+export const needsTuning = ({ settings }: Draft): boolean => choose(encoderSlot, settings.encode).tune !== undefined;
 
 function checkChannel({ name, settings }: Draft, count: number, channels: number): void {
   try {
@@ -97,6 +103,7 @@ export async function learnChannels(
           inputs: samples[i].owners,
           classes,
           positions,
+          form: choose(featureSlot, settings.features).form,
         }),
       },
     ];
@@ -127,5 +134,35 @@ export async function drawExamples(
     channels: samples.map(({ matrix }, i) => ({ codes: matrix, parameters: channels[i].parameters })),
     labels: names.map((name) => Uint8Array.from(owners, ({ labels }) => Number(labels.includes(name)))),
     groups: numbered(owners.map(({ group }) => group)),
+  };
+}
+
+/**
+ * Finishes the channels that `learnChannels` gave and that learn from whole shots, by the examples at `rows`.
+ * Their summaries in `examples` become codes.
+ */
+export function tuneChannels(
+  drafts: readonly Channel[],
+  examples: Examples,
+  rows: readonly number[],
+  learning: Learning,
+): { channels: Channel[]; examples: Examples } {
+  const tuned = drafts.map(({ name, settings, parameters }, i) => {
+    const { codes } = examples.channels[i];
+    const note =
+      drafts.length > 1 && learning.note
+        ? (text: string) => learning.note?.(`channel "${name}": ${text}`)
+        : learning.note;
+    const lesson = { rows, labels: examples.labels };
+    return (
+      choose(encoderSlot, settings.encode).tune?.(parameters, codes, lesson, { ...learning, note }) ?? {
+        parameters,
+        codes,
+      }
+    );
+  });
+  return {
+    channels: drafts.map((draft, i) => ({ ...draft, parameters: tuned[i].parameters })),
+    examples: { ...examples, channels: tuned },
   };
 }

@@ -9,7 +9,16 @@ import { suggestion } from '../../methods/options.js';
 import type { IndexPlan } from '../../pipelines/index/pipeline.js';
 import { conceptsTable } from '../../pipelines/tables.js';
 import { readInputs } from '../read-inputs.js';
-import { checkedDrafts, drawExamples, isSupervised, learnChannels, numbered } from './channels.js';
+import {
+  checkedDrafts,
+  drawExamples,
+  hasSupervisedCodebook,
+  hasSupervisedHead,
+  learnChannels,
+  needsTuning,
+  numbered,
+  tuneChannels,
+} from './channels.js';
 import { learningFor, type Training } from './sample.js';
 import { checkedInputs } from './train.js';
 
@@ -57,7 +66,7 @@ export async function evaluateModel(rows: readonly Label[], plan: IndexPlan, tra
 
 /**
  * Scores each input by concepts that were learned without its group. Codebooks that use no labels are learned
- * once, from all the inputs, or are those of `model`; others are learned anew for each fold.
+ * once, from all the inputs, or are those of `model`; others, and pooling heads, are learned anew for each fold.
  */
 export async function crossValidate(
   rows: readonly Label[],
@@ -70,8 +79,10 @@ export async function crossValidate(
   const names = namesOf(rows);
   if (inputs.length > config.train.examples)
     throw new UsageError(`there are ${inputs.length} inputs; raise train.examples to that`);
-  if (model?.channels.some(isSupervised))
+  if (model?.channels.some(hasSupervisedCodebook))
     monitor.warning("the model's codebook was learned with labels, which flatters it on its own inputs");
+  if (model?.channels.some(hasSupervisedHead))
+    monitor.warning("the model's head was learned with labels, which flatters it on its own inputs");
   const learning = learningFor(training);
   const labels = names.map((name) => Uint8Array.from(inputs, (input) => Number(input.labels.includes(name))));
   const groups = numbered(inputs.map(({ group }) => group));
@@ -79,28 +90,37 @@ export async function crossValidate(
   if (folds.length < count)
     throw new UsageError(`${count} folds need as many groups or files, and there are ${folds.length}`);
 
-  async function prepare(from: readonly LabelledInput[]): Promise<{ teacher: Teacher; owners: LabelledInput[] }> {
-    const examples = await drawExamples(
-      inputs,
-      model ?? (await learnChannels(from, training, learning)),
-      names,
-      training,
-    );
+  /** `teacherFor` is given the rows that it may learn from. */
+  async function prepare(
+    from: readonly LabelledInput[],
+  ): Promise<{ teacherFor(rows: readonly number[]): Teacher; owners: LabelledInput[] }> {
+    const coding = model ?? (await learnChannels(from, training, learning));
+    const { owners, ...drawn } = await drawExamples(inputs, coding, names, training);
+    const score = config.score ?? model?.concepts?.score ?? {};
+    let teacher: Teacher | undefined;
     return {
-      teacher: createTeacher(examples, config.score ?? model?.concepts?.score ?? {}, config.train.folds, learning),
-      owners: examples.owners,
+      owners,
+      teacherFor(rows): Teacher {
+        if (teacher && (model || !coding.channels.some(needsTuning))) return teacher;
+        const examples = model
+          ? drawn
+          : tuneChannels(coding.channels, drawn, rows, { ...learning, note: undefined }).examples;
+        teacher = createTeacher(examples, score, config.train.folds, learning);
+        return teacher;
+      },
     };
   }
-  const shared = model || !checkedDrafts(config).some(isSupervised) ? await prepare(inputs) : undefined;
+  const shared = model || !checkedDrafts(config).some(hasSupervisedCodebook) ? await prepare(inputs) : undefined;
   const shots = new Map(inputs.map((input): [LabelledInput, Float32Array[]] => [input, []]));
   for (const fold of folds) {
     const held = new Set(fold.map((place) => inputs[place]));
-    const { teacher, owners } = shared ?? (await prepare(inputs.filter((input) => !held.has(input))));
+    const { teacherFor, owners } = shared ?? (await prepare(inputs.filter((input) => !held.has(input))));
     const [others, tested] = [false, true].map((side) =>
       indices(owners.length).filter((row) => held.has(owners[row]) === side),
     );
     if (others.length === 0) continue;
-    for (const [i, { scores }] of teacher.tryOut(others, tested).entries()) shots.get(owners[tested[i]])?.push(scores);
+    for (const [i, { scores }] of teacherFor(others).tryOut(others, tested).entries())
+      shots.get(owners[tested[i]])?.push(scores);
   }
   return evaluate(
     verdictsOn(inputs, (input) => shots.get(input) ?? []),

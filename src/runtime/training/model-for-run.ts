@@ -7,14 +7,21 @@ import { UsageError } from '../../errors.js';
 import type { Input } from '../../io/media/inputs.js';
 import { loadModel } from '../../io/model-file.js';
 import { storedModels } from '../../io/search/stored-models.js';
+import { encoderSlot } from '../../methods/encoder/slot.js';
 import type { Model } from '../../methods/model.js';
+import { choose } from '../../methods/slot.js';
 import { channelsToTrain, type IndexConfig } from '../../pipelines/index/config.js';
 import type { Training } from './sample.js';
 import { fitModel } from './train.js';
 
 export function needsFitting(config: IndexConfig, { channels, concepts }: Model): boolean {
   const methodsOf = ({ name, settings }: Omit<Model['channels'][number], 'parameters'>): string =>
-    [name, settings.features.method, settings.codebook.method].join();
+    [
+      name,
+      settings.features.method,
+      settings.codebook.method,
+      choose(encoderSlot, settings.encode).fixed && settings.encode.method,
+    ].join();
   const scorer = config.score?.method ?? concepts?.score.method;
   return (
     channelsToTrain(config).map(methodsOf).join() !== channels.map(methodsOf).join() ||

@@ -5,12 +5,22 @@ import type { Input } from '../../io/media/inputs.js';
 import { isUrl } from '../../io/media/names.js';
 import { createTeacher } from '../../methods/concepts/concepts.js';
 import { embeddingSlot } from '../../methods/embedding/slot.js';
+import { indices } from '../../methods/maths/vector.js';
 import type { Model } from '../../methods/model.js';
 import { parseOptions } from '../../methods/options.js';
 import { scorerSlot } from '../../methods/scorer/slot.js';
 import { choiceSchema, choose } from '../../methods/slot.js';
 import { fingerprintOf } from '../../pipelines/fingerprint.js';
-import { checkedDrafts, drawExamples, isSupervised, learnChannels, numbered } from './channels.js';
+import {
+  checkedDrafts,
+  drawExamples,
+  hasSupervisedCodebook,
+  hasSupervisedHead,
+  learnChannels,
+  needsTuning,
+  numbered,
+  tuneChannels,
+} from './channels.js';
 import { learningFor, type Training } from './sample.js';
 
 export interface Trained {
@@ -58,29 +68,35 @@ export async function trainModel(rows: readonly Label[], training: Training): Pr
   const names = namesOf(rows);
 
   const learning = learningFor(training);
-  const { channels, descriptors } = await learnChannels(inputs, training, learning);
-  const examples = await drawExamples(inputs, { channels }, names, training);
-  checkConcepts(names, examples.owners, 'shot that could be read');
+  const { channels: drafts, descriptors } = await learnChannels(inputs, training, learning);
+  const { owners, ...drawn } = await drawExamples(inputs, { channels: drafts }, names, training);
+  checkConcepts(names, owners, 'shot that could be read');
+  const { channels, examples } = tuneChannels(drafts, drawn, indices(owners.length), learning);
   // Where each concept lies in one group, as in one long video, nothing could be held out, so the ranges stand as groups.
   const lone = examples.labels.every((own) => new Set(Array.from(examples.groups).filter((_, i) => own[i])).size < 2);
-  const groups = lone ? numbered(examples.owners.map(({ stream, epoch }) => `${epoch} ${stream}`)) : examples.groups;
+  const groups = lone ? numbered(owners.map(({ stream, epoch }) => `${epoch} ${stream}`)) : examples.groups;
   const parameters = createTeacher({ ...examples, groups }, score, config.train.folds, learning).learn();
   const embedding = choose(embeddingSlot, embed).train?.(
     examples.channels.map(({ codes }) => codes),
     learning,
   );
   const content = { channels, embed, embedding, assign: config.assign, concepts: { names, score, parameters } };
-  return { model: { fingerprint: fingerprintOf(content), ...content }, descriptors, shots: examples.owners.length };
+  return { model: { fingerprint: fingerprintOf(content), ...content }, descriptors, shots: owners.length };
 }
 
 /** A model with no concepts, for a run whose config names methods that the default model lacks. */
 export async function fitModel(all: readonly Input[], training: Training): Promise<Model> {
   const inputs = all.map((input) => ({ ...input, labels: [input.stream], group: input.stream }));
-  if (checkedDrafts(training.config).some(isSupervised))
+  if (checkedDrafts(training.config).some(hasSupervisedCodebook))
     training.monitor.note('with no labels, each input counts as a concept of its own');
+  if (checkedDrafts(training.config).some(hasSupervisedHead))
+    training.monitor.note('with no labels, the head keeps its starting weights');
   // The run itself reports the inputs that can't be read.
   const quiet = { ...training, monitor: { ...training.monitor, problem: (): void => undefined } };
-  const { channels } = await learnChannels(inputs, quiet, learningFor(training));
+  const learning = learningFor(training);
+  const { channels: drafts } = await learnChannels(inputs, quiet, learning);
+  const drawn = drafts.some(needsTuning) && (await drawExamples(inputs, { channels: drafts }, [], quiet));
+  const channels = drawn ? tuneChannels(drafts, drawn, indices(drawn.owners.length), learning).channels : drafts;
   const content = {
     channels,
     embed: parseOptions(choiceSchema(embeddingSlot), { method: 'hadamard' }),
