@@ -5,7 +5,7 @@ import { childMilliseconds, framesift, readRows, runInto, settings } from '../co
 import { dataPath, scratchPath } from '../data.js';
 import type { MethodRow, Section } from './section.js';
 
-const TIMED_VIDEO = { name: 'video/Megamind.avi', frames: 270 };
+export const TIMED_VIDEO = { name: 'video/Megamind.avi', frames: 270 };
 
 interface Plan {
   /** False for a method that a run can choose with the default model. */

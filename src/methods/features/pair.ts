@@ -7,7 +7,7 @@ import type { Descriptors } from '../descriptors.js';
 import type { Picture } from '../picture/frame.js';
 import { type Choice, choiceSchema, choose, defineMethod, type Method, type Slot } from '../slot.js';
 import { freshArrays, reusedArrays, type Workspace } from '../workspace.js';
-import type { Features, Timeline } from './features.js';
+import type { External, Features, Timeline } from './features.js';
 
 /** As a share of the frame. */
 const MOTION_REACH = 0.04;
@@ -65,7 +65,24 @@ function joined(first: Descriptors, second: Descriptors, reach: number, workspac
 const describeAs = (name: string, features: Features, picture: Picture): Descriptors =>
   features.describe(picture, (purpose, Kind, length) => reusedArrays(`${name} ${purpose}`, Kind, length));
 
-function paired(first: Features, second: Features): Features {
+interface Part {
+  readonly choice: Choice | undefined;
+  readonly features: Features;
+}
+
+function externalOf(first: Part, second: Part): External | undefined {
+  const parts = [first, second];
+  if (!parts.some(({ features }) => features.external)) return undefined;
+  const named = (of: (part: Part) => unknown): Record<string, unknown> => ({ first: of(first), second: of(second) });
+  return {
+    pin: () => ({ method: 'pair', ...named(({ choice, features }) => features.external?.pin() ?? choice) }),
+    identity: named(({ choice, features }) => features.external?.identity ?? choice),
+    warnings: parts.flatMap(({ features }) => features.external?.warnings ?? []),
+  };
+}
+
+function paired(firstPart: Part, secondPart: Part): Features {
+  const [first, second] = [firstPart.features, secondPart.features];
   if (first.timeline)
     throw new UsageError('features.first must describe single frames; give motion as features.second');
   if (second.timeline?.needs === 'sound')
@@ -93,6 +110,7 @@ function paired(first: Features, second: Features): Features {
         workspace,
       ),
     timeline,
+    external: externalOf(firstPart, secondPart),
   };
 }
 
@@ -117,6 +135,10 @@ export function pairOf(methods: readonly Method<Features>[], usual: Method<Featu
       second: part(secondSlot, `Another, which may be motion. By default \`${usual.name}\`.`),
     },
     suits: { encode: { method: 'compact-bilinear' } },
-    create: ({ first, second }): Features => paired(choose(firstSlot, first), choose(secondSlot, second)),
+    create: ({ first, second }): Features =>
+      paired(
+        { choice: first, features: choose(firstSlot, first) },
+        { choice: second, features: choose(secondSlot, second) },
+      ),
   });
 }

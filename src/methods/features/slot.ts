@@ -8,6 +8,7 @@ import type { Features } from './features.js';
 import { localColour } from './local-colour.js';
 import { mfcc } from './mfcc.js';
 import { motion } from './motion.js';
+import { onnx } from './network/onnx.js';
 import { pairOf } from './pair.js';
 import { regionCovariance } from './region-covariance.js';
 import { siftHue } from './sift-hue.js';
@@ -24,6 +25,7 @@ const SINGLE = [
   localColour,
   regionCovariance,
   blockSubspaces,
+  onnx,
 ];
 
 export const featureSlot: Slot<Features> = {

@@ -150,7 +150,7 @@ export function compactBilinearHead(chosen: Options): Head {
 export const compactBilinear: Method<EncoderKind> = defineMethod({
   name: 'compact-bilinear',
   summary: 'a short learned projection of the products of one feature with itself, or of a `pair`',
-  options: { ...options, ...trainingOptions(12, 0.003) },
+  options: { ...options, ...trainingOptions(8, 0.005) },
   suits: WIDE_PROJECTION,
   create: (chosen) => headEncoder(compactBilinearHead(chosen), chosen),
 });

@@ -41,7 +41,7 @@ export const covariancePooling: Method<EncoderKind> = defineMethod({
     dims: dimsOption(64),
     rank: rankOption(1),
     root: oneOf('exact', 'none').default('exact').describe('`exact`, or `none` for the covariance as it is.'),
-    ...trainingOptions(8, 0.01),
+    ...trainingOptions(8, 0.02),
   },
   suits: WIDE_PROJECTION,
   create: (options) => headEncoder(covarianceHead(options), options),

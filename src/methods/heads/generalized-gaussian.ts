@@ -102,6 +102,6 @@ export function generalizedGaussianHead({ dims, blocks, block, steps, centre, sa
 export const generalizedGaussian: Method<EncoderKind> = defineMethod({
   name: 'generalized-gaussian',
   summary: 'the root of a second moment, with a learned weight for each descriptor',
-  options: { ...options, ...trainingOptions(4, 0.003) },
+  options: { ...options, ...trainingOptions(3, 0.01) },
   create: (chosen) => headEncoder(generalizedGaussianHead(chosen), chosen),
 });

@@ -64,7 +64,7 @@ export const hadamardBilinearHead = ({ length, rank, threshold, sample }: Option
 export const hadamardBilinear: Method<EncoderKind> = defineMethod({
   name: 'hadamard-bilinear',
   summary: 'products of pairs of projections: the baseline for `compact-bilinear`; with `epochs` 0, random Maclaurin',
-  options: { ...options, ...trainingOptions(12, 0.01) },
+  options: { ...options, ...trainingOptions(5, 0.01) },
   suits: WIDE_PROJECTION,
   create: (chosen) => headEncoder(hadamardBilinearHead(chosen), chosen),
 });

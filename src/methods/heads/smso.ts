@@ -47,7 +47,7 @@ const LEAST_RATIO = 1e-4;
 
 const options = {
   length: lengthOption,
-  dims: dimsOption(128),
+  dims: dimsOption(64),
   rank: rankOption(1),
   transform: oneOf('root', 'log', 'cube-root', 'none')
     .default('root')
@@ -125,7 +125,7 @@ export const smsoHead = ({ length, dims, rank, transform, scale, bias, route, sa
 export const smso: Method<EncoderKind> = defineMethod({
   name: 'smso',
   summary: "a short code of the descriptors' deviations along learned directions",
-  options: { ...options, ...trainingOptions(12, 0.01) },
+  options: { ...options, ...trainingOptions(8, 0.01) },
   suits: WIDE_PROJECTION,
   create: (chosen) => headEncoder(smsoHead(chosen), chosen),
 });

@@ -16,6 +16,8 @@ import { summaryOf } from './summary.js';
 
 /** Cosines are too close together for a softmax. */
 const SHARPNESS = 8;
+/** A softmax layer that stays small can't learn the shots by heart, so the head must part the concepts itself. */
+const SOFTMAX_DECAY = { adam: 3, sgd: 0.01 };
 const MOMENTUM = 0.9;
 const SQUARES_KEPT = 0.999;
 const LEAST_DEVIATION = 1e-8;
@@ -122,7 +124,9 @@ export function trainHead(
   );
   const all = { ...learned, softmax: zeros(length, targets.columns), softmaxBias: zeros(1, targets.columns) };
   const variables = Object.fromEntries(Object.entries(all).map(([name, own]) => [name, variable(own)]));
-  const updates = Object.values(variables).map((own) => ({ adam, sgd })[optimiser](own, decay));
+  const updates = Object.entries(variables).map(([name, own]) =>
+    ({ adam, sgd })[optimiser](own, name in learned ? decay : SOFTMAX_DECAY[optimiser]),
+  );
   // Equal batches, since a last one of a few shots could not be centred.
   const batches = Math.ceil(shots.length / batch);
   const losses: number[] = [];

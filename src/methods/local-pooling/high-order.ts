@@ -30,7 +30,7 @@ const options = {
     .default('log')
     .describe('How Gaussians are compared: `log`, `plain`, `spd`, `tangent`, `kl-kernel` or `spd-kernel`.'),
   coder: oneOf('llc', 'lasso').default('llc').describe('`llc` on the nearest atoms, or the slower `lasso`.'),
-  neighbours: whole(1, 256).default(32).describe('Atoms that `llc` mixes.'),
+  neighbours: whole(1, 256).default(40).describe('Atoms that `llc` mixes.'),
   penalty: between(1e-9, 10)
     .default(1e-3)
     .describe("The ridge of `llc` or the L1 weight of `lasso`, as a share of the problem's scale."),

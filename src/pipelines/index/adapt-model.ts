@@ -8,12 +8,14 @@ import { parseOptions, suggestion } from '../../methods/options.js';
 import { scorerSlot } from '../../methods/scorer/slot.js';
 import { choiceSchema, choose } from '../../methods/slot.js';
 import { fingerprintOf } from '../fingerprint.js';
-import { type Layer, layered } from '../layers.js';
+import { isLayer, type Layer, layered } from '../layers.js';
 import { channelSettings, type IndexConfig } from './config.js';
 
 /** The keys of `wanted` whose values are not those of `trained`. */
 function changes(trained: object, wanted: object): [key: string, value: unknown][] {
-  return Object.entries(wanted).filter(([key, value]) => (trained as Layer)[key] !== value);
+  return Object.entries(wanted).filter(
+    ([key, value]) => fingerprintOf([(trained as Layer)[key]]) !== fingerprintOf([value]),
+  );
 }
 
 function refuseChange(section: string, trained: object, wanted: object): void {
@@ -21,25 +23,39 @@ function refuseChange(section: string, trained: object, wanted: object): void {
   if (!change) return;
   const [key, value] = change;
   const was = (trained as Layer)[key];
+  if (isLayer(was) && isLayer(value)) refuseChange(`${section}.${key}`, was, value);
   throw new UsageError(
     `${section}.${key} is ${value} here, but the model was trained with ${was}; train a model with this setting and pass it as --model`,
   );
 }
 
-function adaptChannel(channel: Channel, config: IndexConfig): { channel: Channel; changed: Layer } {
+function adaptChannel(
+  channel: Channel,
+  config: IndexConfig,
+): { channel: Channel; changed: Layer; warnings: readonly string[] } {
   // Checking the stored settings alone fills in any option that is newer than the model.
   const trained = channelSettings({} as IndexConfig, channel.name, channel.settings);
   const settings = channelSettings(config, channel.name, trained);
   refuseChange('features', trained.features, { method: settings.features.method });
+  const [before, external] = [trained, settings].map(({ features }) => choose(featureSlot, features).external);
+  if (before || external)
+    refuseChange('features', before?.identity ?? trained.features, external?.identity ?? settings.features);
   if ([trained, settings].some(({ encode }) => choose(encoderSlot, encode).fixed))
     refuseChange('encode', trained.encode, settings.encode);
   refuseChange('project', trained.project, settings.project);
   refuseChange('codebook', trained.codebook, settings.codebook);
   const changed = [
-    ...changes(trained.features, settings.features).map(([key, value]) => [`${channel.name}.features.${key}`, value]),
+    ...(external ? [] : changes(trained.features, settings.features)).map(([key, value]) => [
+      `${channel.name}.features.${key}`,
+      value,
+    ]),
     ...changes(trained.encode, settings.encode).map(([key, value]) => [`${channel.name}.encode.${key}`, value]),
   ];
-  return { channel: { ...channel, settings }, changed: Object.fromEntries(changed) };
+  return {
+    channel: { ...channel, settings: { ...settings, features: external?.pin() ?? settings.features } },
+    changed: Object.fromEntries(changed),
+    warnings: external?.warnings ?? [],
+  };
 }
 
 function checkChannelNames(model: Model, config: IndexConfig): void {
@@ -79,12 +95,11 @@ export function adaptModel(model: Model, config: IndexConfig): { model: Model; w
   }
 
   const changed = layered(Object.fromEntries(changes(trainedEmbed, embed)), ...adapted.map((own) => own.changed));
-  if (Object.keys(changed).length === 0) return { model: { ...model, channels, embed }, warnings: [] };
+  const warnings = adapted.flatMap((own) => own.warnings);
+  if (Object.keys(changed).length === 0) return { model: { ...model, channels, embed }, warnings };
   const { taught, concepts, ...rest } = model;
   const kept = { ...rest, fingerprint: fingerprintOf([model.fingerprint, changed]), channels, embed };
-  const warnings = taught
-    ? ['the concepts that were taught from an index need its own vectors, so they are not scored']
-    : [];
+  if (taught) warnings.push('the concepts that were taught from an index need its own vectors, so they are not scored');
   if (!recoding || !concepts) return { model: { ...kept, concepts }, warnings };
   const setting = `encode.${recoding.join('=')}`;
   const warning = `the model's concepts were learned from other codes, so none are scored; train with --set ${setting} to have them`;

@@ -82,7 +82,9 @@ export function channelsToTrain(config: IndexConfig): Pick<Channel, 'name' | 'se
       ) as unknown as ChannelSettings;
     // The other methods may choose the encoder, so what suits that is known last.
     const suited = suitedWith(channelSettings(config, name, suitedWith()).encode);
-    return { name, settings: channelSettings(config, name, suited) };
+    const settings = channelSettings(config, name, suited);
+    const pinned = choose(featureSlot, settings.features).external?.pin();
+    return { name, settings: { ...settings, features: pinned ?? settings.features } };
   });
 }
 

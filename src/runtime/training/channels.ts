@@ -85,6 +85,10 @@ export async function learnChannels(
 ): Promise<{ channels: Channel[]; descriptors: number }> {
   const { descriptors: most, every, seed } = training.config.train;
   const drafts = checkedDrafts(training.config);
+  for (const { settings } of drafts) {
+    for (const warning of choose(featureSlot, settings.features).external?.warnings ?? [])
+      training.monitor.warning(warning);
+  }
   const chosen = balancedChoice(inputs, most, seed);
   const features = drafts.map(({ settings }) => settings.features);
   const plan = { features, quota: Math.floor(most / chosen.length), every, seed, sound: needsSound(drafts) };
