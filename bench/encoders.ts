@@ -1,11 +1,11 @@
 // Trains and scores an encoder's config through the real command.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readLabels } from '../src/io/labelled.js';
 import { findFfmpeg } from '../src/io/media/ffmpeg-path.js';
 import { childMilliseconds, framesift, MAIN, settings } from './command.js';
-import { dataPath, ROOT, scratchPath } from './data.js';
+import { CACHE, dataPath, ROOT, scratchPath } from './data.js';
 
 /** One frame in so many of ucf101-8 is described. */
 const CLIP_STRIDE = 16;
@@ -35,24 +35,29 @@ export function train(manifest: string, words: readonly string[]): Trained {
 const accuracyOf = (...words: string[]): number =>
   JSON.parse(framesift('eval', ...words, '--json', '--threads', '1')).accuracy;
 
-export function onScenes(words: readonly string[]): Trained & { readonly accuracy: number } {
-  const trained = train(dataPath('scene15/train.csv'), words);
+export function onScenes(
+  words: readonly string[],
+  manifest = dataPath('scene15/train.csv'),
+): Trained & { readonly accuracy: number } {
+  const trained = train(manifest, words);
   return { ...trained, accuracy: accuracyOf(dataPath('scene15/val.csv'), '--model', trained.model) };
 }
 
-let thinned: Promise<string> | undefined;
-
-/** A manifest of the clips with only the frames that are described. Decoding the rest would take most of the time. */
-async function thinClips(): Promise<string> {
-  const lines = ['path,label,group'];
-  for (const { path, label, group } of await readLabels(dataPath('ucf101-8/train.csv'), console.error)) {
-    const copy = scratchPath('clip.avi');
-    const filter = ['-vf', `framestep=${CLIP_STRIDE}`, '-an', '-c:v', 'rawvideo'];
-    execFileSync(findFfmpeg().path, ['-v', 'error', '-i', path, ...filter, copy]);
-    lines.push([copy, label, group].join());
+/** A manifest of the clips with only the frames that are described, made once. Decoding the rest would take most of the time. */
+async function thinnedClips(): Promise<string> {
+  const folder = join(CACHE, 'thinned-clips');
+  const manifest = join(folder, 'clips.csv');
+  if (existsSync(manifest)) return manifest;
+  mkdirSync(folder, { recursive: true });
+  const rows = await readLabels(dataPath('ucf101-8/train.csv'), console.error);
+  const filter = ['-vf', `framestep=${CLIP_STRIDE}`, '-an', '-c:v', 'rawvideo'];
+  for (const [i, { path }] of rows.entries()) {
+    execFileSync(findFfmpeg().path, ['-v', 'error', '-y', '-i', path, ...filter, join(folder, `${i}.avi`)]);
   }
-  const manifest = scratchPath('clips.csv');
-  writeFileSync(manifest, lines.join('\n'));
+  writeFileSync(
+    manifest,
+    ['path,label,group', ...rows.map(({ label, group }, i) => `${i}.avi,${label},${group}`)].join('\n'),
+  );
   return manifest;
 }
 
@@ -64,8 +69,7 @@ export async function clipsFor(motion: boolean): Promise<[manifest: string, ...w
       dataPath('ucf101-8/train.csv'),
       ...settings(whole, `sample.every=${CLIP_STRIDE}`, `train.every=${4 * CLIP_STRIDE}`),
     ];
-  thinned ??= thinClips();
-  return [await thinned, ...settings(whole, 'train.every=4')];
+  return [await thinnedClips(), ...settings(whole, 'train.every=4')];
 }
 
 export async function onClips(words: readonly string[], motion = false): Promise<number> {

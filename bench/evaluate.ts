@@ -4,12 +4,14 @@ import { type Broker, startBroker } from '../scripts/kafka/broker.js';
 import { accurateConfig, sceneAccuracy } from './checks/accuracy.js';
 import { otherClients } from './checks/clients.js';
 import { coil, crossEntropy } from './checks/clustering.js';
+import { encoderClaims } from './checks/encoders.js';
 import { endurance } from './checks/endurance.js';
 import { faults } from './checks/faults.js';
 import { ntnFidelity } from './checks/fidelity.js';
 import { againstGdal } from './checks/gdal.js';
 import { kafkaRoundTrip } from './checks/kafka.js';
 import { memory, memoryUnderLoad } from './checks/memory.js';
+import { pretrainedNetwork } from './checks/network.js';
 import { falseAlarms, strips } from './checks/radar.js';
 import { retrieval } from './checks/retrieval.js';
 import { reduction, stills, tracks } from './checks/segmentation.js';
@@ -40,6 +42,8 @@ const CHECKS: Readonly<Record<string, () => Figures>> = {
   fidelity: () => ntnFidelity(full),
   accuracy: () => sceneAccuracy(full),
   accurate: () => (full ? accurateConfig() : []),
+  encoders: () => (full ? encoderClaims() : []),
+  network: () => (full ? pretrainedNetwork() : []),
   retrieval: () => retrieval(full),
   coil: () => coil(full),
   entropy: () => crossEntropy(full),

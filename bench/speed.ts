@@ -1,4 +1,4 @@
-// `npm run bench [-- index train search segment sar watch kafka viewer]`: our speed beside the peers', in one run on one core. Linux only.
+// `npm run bench [-- index train heads search segment sar watch kafka viewer]`: our speed beside the peers', in one run on one core. Linux only.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -14,6 +14,7 @@ import { reusedArrays } from '../src/methods/workspace.js';
 import { childMilliseconds, framesift, MAIN, ownMilliseconds, readRows, settings } from './command.js';
 import { BENCH_CONFIG, dataPath, scratchPath, videosIn } from './data.js';
 import { type Figure, ratio, report } from './figure.js';
+import { headSpeed } from './head-speed.js';
 import { kafkaSpeed } from './kafka-speed.js';
 import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, projectedFrames } from './peers.js';
 import { radarSpeed } from './radar-speed.js';
@@ -165,6 +166,7 @@ async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
     yield* assignmentAlone(channel, model);
   }
   if (pipelines.includes('train')) yield* trainingSpeed();
+  if (pipelines.includes('heads')) yield* headSpeed();
   if (pipelines.includes('search')) yield* searchSpeed();
   if (pipelines.includes('segment')) yield* segmenting();
   if (pipelines.includes('sar')) yield* radarSpeed();
@@ -176,6 +178,6 @@ await report(
   figures(
     process.argv.length > 2
       ? process.argv.slice(2)
-      : ['index', 'train', 'search', 'segment', 'sar', 'watch', 'kafka', 'viewer'],
+      : ['index', 'train', 'heads', 'search', 'segment', 'sar', 'watch', 'kafka', 'viewer'],
   ),
 );

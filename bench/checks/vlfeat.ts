@@ -4,6 +4,7 @@ import { accumulate, assign, fisher, loadModel, mixtureOf, readFrames, type Shot
 import { featureSlot } from '../../src/methods/features/slot.js';
 import { dot } from '../../src/methods/maths/vector.js';
 import { choose } from '../../src/methods/slot.js';
+import { vladEncoder } from '../../src/methods/vlad/vlad.js';
 import { freshArrays } from '../../src/methods/workspace.js';
 import { dataPath } from '../data.js';
 import { atLeast, type Figure } from '../figure.js';
@@ -21,9 +22,16 @@ export async function* againstVlfeat(): AsyncGenerator<Figure> {
   const [channel] = (await loadModel()).channels;
   const mixture = mixtureOf(channel);
 
-  const cosines: number[] = [];
+  const vlad = vladEncoder((projected) => projected, mixture, { root: true, blocks: true, pyramid: '1x1' });
+  const [cosines, vladCosines]: number[][] = [[], []];
   for (const name of INPUTS) {
     for (const descriptors of await projectedFrames(channel, dataPath(name), 3)) {
+      const state = vlad.start();
+      vlad.add(state, descriptors);
+      // The paper takes each descriptor from its word, and VLFeat the word from the descriptor.
+      vladCosines.push(
+        -cosine(vlad.finish(state), peer(['vlad', ...modelWords(channel)], asBytes(descriptors.values))),
+      );
       const ours = of(descriptors, END).pipe(assign(mixture, { method: 'exact' }), accumulate(), fisher(mixture));
       cosines.push(
         cosine(
@@ -34,6 +42,7 @@ export async function* againstVlfeat(): AsyncGenerator<Figure> {
     }
   }
   yield atLeast("`exact` Fisher vector, least cosine to VLFeat's", Math.min(...cosines), 0.9999, 6);
+  yield atLeast("`vlad`, least cosine to VLFeat's", Math.min(...vladCosines), 0.999, 6);
 
   for await (const { width, height, pixels } of readFrames(dataPath(INPUTS[0]))) {
     const grey = { width, height, format: 'gray', pixels: pixels.subarray(0, width * height) } as const;

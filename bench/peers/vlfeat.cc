@@ -2,6 +2,7 @@
 //
 //   vlfeat sift   WIDTH HEIGHT STEP BIN             8-bit grey frame in, RootSIFT descriptors out
 //   vlfeat fisher MODEL DIMS SIZE                   projected descriptors in, one Fisher vector out
+//   vlfeat vlad   MODEL DIMS SIZE                   the same in, one VLAD vector out, with roots and unit blocks
 //   vlfeat index  MODEL DIMS SIZE WIDTH HEIGHT STEP BIN   grey frames in, a Fisher vector each out
 //   vlfeat gmm    SAMPLE DIMS SIZE ROUNDS INIT      a mixture out: means, variances, weights. INIT is rand or kmeans
 //
@@ -19,6 +20,8 @@ extern "C" {
 #include <vl/fisher.h>
 #include <vl/generic.h>
 #include <vl/gmm.h>
+#include <vl/kmeans.h>
+#include <vl/vlad.h>
 }
 
 namespace {
@@ -71,6 +74,20 @@ struct Model {
     Floats code(2 * size * dims);
     vl_fisher_encode(code.data(), VL_TYPE_FLOAT, means.data(), dims, size, variances.data(), weights.data(),
                      projected.data(), projected.size() / dims, VL_FISHER_FLAG_IMPROVED);
+    return code;
+  }
+
+  Floats vlad(const Floats& projected) const {
+    const size_t count = projected.size() / dims;
+    VlKMeans* words = vl_kmeans_new(VL_TYPE_FLOAT, VlDistanceL2);
+    vl_kmeans_set_centers(words, means.data(), dims, size);
+    std::vector<vl_uint32> nearest(count);
+    Floats gaps(count), assignments(count * size), code(size * dims);
+    vl_kmeans_quantize(words, nearest.data(), gaps.data(), projected.data(), count);
+    vl_kmeans_delete(words);
+    for (size_t i = 0; i < count; i++) assignments[i * size + nearest[i]] = 1;
+    vl_vlad_encode(code.data(), VL_TYPE_FLOAT, means.data(), dims, size, projected.data(), count, assignments.data(),
+                   VL_VLAD_FLAG_SQUARE_ROOT | VL_VLAD_FLAG_NORMALIZE_COMPONENTS);
     return code;
   }
 };
@@ -127,6 +144,8 @@ int main(int count, char** args) {
     for (Sift sift(args + 2); sift.next();) writeFloats(sift.descriptors);
   } else if (mode == "fisher" && count == 5) {
     writeFloats(Model(args + 2).fisher(readFloats(stdin, SIZE_MAX)));
+  } else if (mode == "vlad" && count == 5) {
+    writeFloats(Model(args + 2).vlad(readFloats(stdin, SIZE_MAX)));
   } else if (mode == "index" && count == 9) {
     const Model model(args + 2);
     Floats projected;

@@ -9,9 +9,10 @@ import { loadSignalModel } from '../methods/signals/classifier.js';
 import { indexPipeline } from '../pipelines/index/pipeline.js';
 import { loadIndexConfig } from '../runtime/config.js';
 import { crossValidate, evaluateModel } from '../runtime/training/evaluate.js';
+import { checkProbing, probeRobustness, type Robustness } from '../runtime/training/robustness.js';
 import { EXIT } from './exit.js';
 import { log, printable } from './log.js';
-import { exitStatus, withTerminal } from './terminal.js';
+import { count, exitStatus, withTerminal } from './terminal.js';
 
 interface Flags {
   readonly model?: string;
@@ -21,6 +22,7 @@ interface Flags {
   readonly folds?: number;
   readonly json?: boolean;
   readonly index?: string;
+  readonly robustness?: number;
 }
 
 /** A row for each label. Its last columns, which are numbered like the rows, say what its inputs were named. */
@@ -43,9 +45,29 @@ function report({ accuracy, map, inputs, correct, concepts, confusion }: Evaluat
   ];
 }
 
-function print(outcome: Evaluation, { json, folds }: Flags, errors: number, model: string | undefined): void {
+function robustnessReport({ inputs, error, corruptions, corruptionError, perturbations }: Robustness): string[] {
+  const line = (name: string, cells: readonly (number | string)[]): string =>
+    name.padEnd(20) + cells.map((cell) => (typeof cell === 'number' ? cell.toFixed(3) : cell).padStart(8)).join('');
+  return [
+    '',
+    line('error at severity', ['1', '2', '3', '4', '5']),
+    ...Object.entries(corruptions).map(([name, errors]) => line(name, errors)),
+    `Mean corruption error ${corruptionError.toFixed(3)}, against ${error.toFixed(3)} unspoiled, on the first frames of ${count(inputs, 'input')}.`,
+    '',
+    line('from frame to frame', ['flips', 'top 5']),
+    ...Object.entries(perturbations).map(([name, { flips, top5Distance }]) => line(name, [flips, top5Distance])),
+  ];
+}
+
+function print(
+  outcome: Evaluation & { robustness?: Robustness },
+  { json, folds }: Flags,
+  errors: number,
+  model: string | undefined,
+): void {
+  const probed = outcome.robustness ? robustnessReport(outcome.robustness) : [];
   if (json) console.log(JSON.stringify({ ...outcome, folds, errors, model }, null, 2));
-  else for (const line of report(outcome)) console.log(printable(line));
+  else for (const line of [...report(outcome), ...probed]) console.log(printable(line));
 }
 
 async function evaluateSignals(labelled: string, flags: Flags): Promise<number> {
@@ -73,18 +95,24 @@ async function evaluateSignals(labelled: string, flags: Flags): Promise<number> 
 }
 
 export async function evaluate(labelled: string, flags: Flags): Promise<number> {
-  if (await holdsSignals(labelled)) return evaluateSignals(labelled, flags);
-  const { folds, threads } = flags;
+  const { folds, threads, robustness } = flags;
+  const signals = await holdsSignals(labelled);
+  if (robustness && (folds || signals))
+    throw new UsageError('--robustness needs a trained model and pictures; it goes with neither --folds nor signals');
+  if (signals) return evaluateSignals(labelled, flags);
   const config = await loadIndexConfig(flags.config, flags.set);
   // A config's own `model` is what it would be trained to, so cross-validation does not need it.
   const path = folds ? flags.model : (flags.model ?? config.model);
   const plan = folds && !path ? undefined : indexPipeline.plan(config, await loadModel(path));
   const rows = await readLabels(labelled, (warning) => log('warning', warning));
-  const { outcome, terminal } = await withTerminal({ drains: false }, (monitor) => {
+  if (plan && robustness) checkProbing(plan.model);
+  const { outcome, terminal } = await withTerminal({ drains: false }, async (monitor) => {
     const training = { config, monitor, threads, maxBytes: config.buffer.bytes };
-    return plan && !folds
-      ? evaluateModel(rows, plan, training)
-      : crossValidate(rows, folds as number, plan?.model, training);
+    if (!plan || folds) return crossValidate(rows, folds as number, plan?.model, training);
+    const evaluation = await evaluateModel(rows, plan, training);
+    return robustness
+      ? { ...evaluation, robustness: await probeRobustness(rows, plan.model, robustness, training) }
+      : evaluation;
   });
   print(outcome, flags, terminal.problems, plan?.model.fingerprint);
   return exitStatus(terminal);

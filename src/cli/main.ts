@@ -236,6 +236,11 @@ program
     'cross-validate the config on these inputs, keeping each group on one side',
     wholeNumber(2, 100),
   )
+  .option(
+    '--robustness <n>',
+    'also report the error and steadiness on spoiled frames of so many inputs',
+    wholeNumber(1, 100_000),
+  )
   .addOption(option.config())
   .addOption(option.set())
   .addOption(option.threads())

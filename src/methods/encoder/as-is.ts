@@ -32,6 +32,7 @@ export const asIs: Method<EncoderKind> = defineMethod({
   options: {},
   create: (): EncoderKind => ({
     fixed: true,
+    unlearned: true,
     check: () => undefined,
     train: ({ columns }) => ({ length: asRow(Float32Array.of(columns)) }),
     load: (parameters) => meanEncoder(parameter(parameters, 'length').values[0]),

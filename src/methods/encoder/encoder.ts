@@ -35,6 +35,8 @@ export type Likeness = (codes: readonly Float32Array[]) => (queries: readonly Fl
 export interface EncoderKind {
   /** Whether what it learns is its own, so that a run can change neither the method nor its options. */
   readonly fixed?: boolean;
+  /** Whether it learns nothing from the sample but a descriptor's length. */
+  readonly unlearned?: boolean;
   /** Whether `tune` learns from the labels. */
   readonly supervised?: boolean;
   /** Throws a UsageError if it can't learn from `count` descriptors of `dims` values. */

@@ -13,7 +13,7 @@ import { indices } from '../maths/vector.js';
 import { flag, oneOf, whole } from '../options.js';
 import { type Parameters, withPrefix } from '../parameters.js';
 import { defineMethod, type Method } from '../slot.js';
-import { centred, mapped, plus, secondMoment, times, weighted } from '../tensors/algebra.js';
+import { centred, mapped, plus, scaled, secondMoment, times, weighted } from '../tensors/algebra.js';
 import { stacked, triangle } from '../tensors/shapes.js';
 import { newtonSchulzRoot } from '../tensors/spectral.js';
 import type { Tensor } from '../tensors/tape.js';
@@ -23,8 +23,8 @@ import { dimsOption, randomLayer, reduced, sampleOption, startReduction, uncentr
 import { trainingOptions } from './trainer.js';
 
 const HIDDEN = 64;
-/** Every weight then starts near a half, where the sigmoid still has a slope. */
-const LAST_GAIN = 0.05;
+/** y is of the fourth degree in x. Without this, the first steps drive every weight to where the sigmoid has no slope. */
+const PAIR_GAIN = 0.02;
 const LAYERS = { full: 'ABCDE', product: 'DE', pair: '' };
 
 export const centreOption = flag().default(false).describe("Takes off the shot's mean. The paper's model has none.");
@@ -45,7 +45,7 @@ function startBlock(block: Options['block'], dims: number, random: Random): Para
   return {
     ...Object.fromEntries([...LAYERS[block]].map((name) => [name, randomLayer(dims, dims, random)])),
     hidden: randomLayer(dims, HIDDEN, random),
-    last: randomLayer(HIDDEN, 1, random, LAST_GAIN),
+    last: randomLayer(HIDDEN, 1, random),
     gain: zeros(1, 1),
     shift: zeros(1, 1),
   };
@@ -57,7 +57,10 @@ function reweigh(layer: (name: string) => Tensor, block: Options['block'], plain
     weighted(times(input, layer(first)), times(input, layer(second)));
   const z = block === 'full' ? plus(productOf(before, 'A', 'B'), times(plain, layer('C'))) : before;
   // Nothing lies between the pair's layers, so they are multiplied first.
-  const y = times(block === 'pair' ? z : productOf(z, 'D', 'E'), times(layer('hidden'), layer('last')));
+  const y = times(
+    block === 'pair' ? z : productOf(z, 'D', 'E'),
+    scaled(times(layer('hidden'), layer('last')), PAIR_GAIN),
+  );
   return mapped(
     plus(plus(y, weighted(y, layer('gain'))), layer('shift')),
     (x) => 1 / (1 + Math.exp(-x)),

@@ -98,11 +98,12 @@ export const unitRows = (a: Tensor): Tensor => weighted(a, power(rowSums(weighte
 export function signedRoots(a: Tensor, knee: number): Tensor {
   const { values, gradient } = a;
   const out = scratch(a, a.rows, a.columns);
-  for (let i = 0; i < values.length; i++) out.values[i] = values[i] / Math.sqrt(Math.abs(values[i]) + knee);
+  for (let i = 0; i < values.length; i++)
+    out.values[i] = values[i] / Math.sqrt(Math.sqrt(values[i] * values[i] + knee * knee));
   return derived(out, [a], (g) => {
     for (let i = 0; gradient && i < values.length; i++) {
-      const size = Math.abs(values[i]) + knee;
-      gradient[i] += (g.values[i] * (size + knee)) / (2 * size * Math.sqrt(size));
+      const square = values[i] * values[i] + knee * knee;
+      gradient[i] += (g.values[i] * (square + knee * knee)) / (2 * square * Math.sqrt(Math.sqrt(square)));
     }
   });
 }

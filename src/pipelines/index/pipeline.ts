@@ -6,6 +6,7 @@ import { encoderSlot } from '../../methods/encoder/slot.js';
 import { featureSlot } from '../../methods/features/slot.js';
 import { conceptsOf, type Model } from '../../methods/model.js';
 import { scorerSlot } from '../../methods/scorer/slot.js';
+import { choose } from '../../methods/slot.js';
 import type { Findings, Pipeline, Plan, Result } from '../pipeline.js';
 import type { Table } from '../table.js';
 import { codesTable, conceptsTable, shotsTable } from '../tables.js';
@@ -44,7 +45,9 @@ function toResult(shot: IndexedShot, withCodes: boolean): Result {
 
 export function modelMetadata({ fingerprint, channels, embed }: Model): Plan['metadata'] {
   const settings = { channels: Object.fromEntries(channels.map((channel) => [channel.name, channel.settings])), embed };
-  return { model: fingerprint, settings: JSON.stringify(settings) };
+  // A search learns from this, without loading any method, that it should re-rank its hits.
+  const exact = channels.some((channel) => choose(encoderSlot, channel.settings.encode).likeness) || undefined;
+  return { model: fingerprint, settings: JSON.stringify({ ...settings, exact }) };
 }
 
 function findings(): Findings {

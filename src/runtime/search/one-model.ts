@@ -18,6 +18,9 @@ export function sharesOf({ shelves }: Catalogue): Share[] {
   return shares.sort((a, b) => b.shots - a.shots);
 }
 
+/** Whether some encoder of its model can compare shots exactly. */
+export const canReRank = ({ shelves }: Share): boolean => shelves[0].settings.includes('"exact":true');
+
 export function warnOfOthers(catalogue: Catalogue, chosen: Share, warn: (warning: string) => void): void {
   for (const { fingerprint, shots, shelves } of sharesOf(catalogue)) {
     if (shelves[0] === chosen.shelves[0]) continue;

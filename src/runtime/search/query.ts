@@ -1,6 +1,6 @@
 // Finds the model that made a folder's vectors, and describes a query with it.
 import { existsSync } from 'node:fs';
-import { from, lastValueFrom, map, toArray } from 'rxjs';
+import { filter, from, lastValueFrom, reduce } from 'rxjs';
 import { UsageError } from '../../errors.js';
 import { readFrames } from '../../io/media/read-frames.js';
 import { BUNDLED_INDEX_MODELS, bundledModel, loadModel } from '../../io/model-file.js';
@@ -10,11 +10,13 @@ import { isZero } from '../../methods/maths/vector.js';
 import type { Model } from '../../methods/model.js';
 import { adaptModel } from '../../pipelines/index/adapt-model.js';
 import { type IndexConfig, needsSound } from '../../pipelines/index/config.js';
-import { indexVideo } from '../../pipelines/index/index-video.js';
+import { type IndexedShot, indexVideo } from '../../pipelines/index/index-video.js';
 import { type Share, sharesOf } from './one-model.js';
 
 /** A long clip is searched for by its longest shots. */
 const MOST_QUERIES = 16;
+
+const framesIn = ({ startFrame, endFrame }: IndexedShot): number => endFrame - startFrame;
 
 /** The model as the share's run set it up, if it is that run's model. */
 function asInRun(model: Model, { fingerprint, shelves }: Share): Model | undefined {
@@ -44,17 +46,30 @@ export async function shareWithModel(catalogue: Catalogue, given?: string): Prom
   );
 }
 
-/** The vectors of an image's or a clip's shots. */
-export async function queriesFrom(input: string, model: Model): Promise<Float32Array[]> {
-  const shots = await lastValueFrom(
+export interface Query {
+  readonly vector: Float32Array;
+  /** For each channel. */
+  readonly codes: readonly Float32Array[];
+}
+
+/** An image's or a clip's shots. */
+export async function describeQuery(input: string, model: Model): Promise<Query[]> {
+  const longest = await lastValueFrom(
     from(readFrames(input, { sound: needsSound(model.channels) })).pipe(
       indexVideo({ ...model, concepts: undefined, taught: undefined }),
-      map(({ vector, startFrame, endFrame }) => ({ vector, frames: endFrame - startFrame })),
-      toArray(),
+      filter(({ vector }) => !isZero(vector)),
+      reduce(
+        (kept: IndexedShot[], shot) => [...kept, shot].sort((a, b) => framesIn(b) - framesIn(a)).slice(0, MOST_QUERIES),
+        [],
+      ),
     ),
   );
-  const described = shots.filter(({ vector }) => !isZero(vector)).sort((a, b) => b.frames - a.frames);
-  if (described.length === 0)
+  if (longest.length === 0)
     throw new UsageError(`${input}: the model finds nothing to describe in it; is it too small?`);
-  return described.slice(0, MOST_QUERIES).map(({ vector }) => vector);
+  return longest.map(({ vector, codes }) => ({ vector, codes: codes.map(({ values }) => values) }));
+}
+
+/** Their vectors alone. */
+export async function queriesFrom(input: string, model: Model): Promise<Float32Array[]> {
+  return (await describeQuery(input, model)).map(({ vector }) => vector);
 }

@@ -89,9 +89,20 @@ export async function learnChannels(
     for (const warning of choose(featureSlot, settings.features).external?.warnings ?? [])
       training.monitor.warning(warning);
   }
-  const chosen = balancedChoice(inputs, most, seed);
+  // A network's pass over the inputs takes long. Sound and motion must still show that they are there.
+  const needless = drafts.every(
+    ({ settings }) =>
+      choose(encoderSlot, settings.encode).unlearned && !choose(featureSlot, settings.features).timeline,
+  );
+  const chosen = balancedChoice(inputs, needless ? 1 : most, seed);
   const features = drafts.map(({ settings }) => settings.features);
-  const plan = { features, quota: Math.floor(most / chosen.length), every, seed, sound: needsSound(drafts) };
+  const plan = {
+    features,
+    quota: needless ? 1 : Math.floor(most / chosen.length),
+    every,
+    seed,
+    sound: needsSound(drafts),
+  };
   const widths = features.map((own) => choose(featureSlot, own).dims + 2);
   const samples = await drawSample(chosen, { kind: 'sampleDescriptors', plan }, widths, 'descriptors', training);
   const kept = usable(drafts, samples, training);

@@ -1,6 +1,7 @@
 // From a picture to a network's input.
 import type { Picture } from '../../picture/frame.js';
 import { planeOf, type Size } from '../../picture/resize.js';
+import { rgbOf } from '../../picture/rgb.js';
 import type { Outline, Values } from './protocol.js';
 
 const USUAL_SIDE = 224;
@@ -46,9 +47,6 @@ export function inputFormOf(
   };
 }
 
-/** Each channel's share of the two colour differences, by BT.601. */
-const FROM_DIFFERENCES = { r: [0, 1.402], g: [-0.344136, -0.714136], b: [1.772, 0] };
-
 /** The picture is stretched to the size. Bytes are not normalised. */
 export function inputFor(
   picture: Picture,
@@ -56,19 +54,14 @@ export function inputFor(
   { order, mean, deviation }: Normalisation,
 ): Values<Float32Array | Uint8Array> {
   const { size, channels, channelsFirst, bytes } = form;
-  const [luma, blue, red] = (['luma', 'blue', 'red'] as const).map(
-    (component) => planeOf(picture, size, component).values,
-  );
-  const { r, g, b } = FROM_DIFFERENCES;
-  const mixes = channels === 1 ? [[0, 0]] : order === 'rgb' ? [r, g, b] : [b, g, r];
-  const values = new Float32Array(luma.length * channels);
-  for (const [channel, [ofBlue, ofRed]] of mixes.entries()) {
-    const [first, stride] = channelsFirst ? [channel * luma.length, 1] : [channel, channels];
-    const [centre, spread] = [mean, deviation].map((own) => 255 * own[channel % own.length]);
-    for (let i = 0; i < luma.length; i++) {
-      const level = Math.min(Math.max(luma[i] + ofBlue * blue[i] + ofRed * red[i], 0), 255);
-      values[first + i * stride] = bytes ? Math.round(level) : (level - centre) / spread;
-    }
+  const levels = channels === 1 ? new Uint8ClampedArray(planeOf(picture, size).values) : rgbOf(picture, size).pixels;
+  const count = size.rows * size.columns;
+  const values = new Float32Array(levels.length);
+  for (let channel = 0; channel < channels; channel++) {
+    const source = order === 'rgb' ? channel : channels - 1 - channel;
+    const [first, stride] = channelsFirst ? [channel * count, 1] : [channel, channels];
+    const [centre, spread] = bytes ? [0, 1] : [mean, deviation].map((own) => 255 * own[channel % own.length]);
+    for (let i = 0; i < count; i++) values[first + i * stride] = (levels[i * channels + source] - centre) / spread;
   }
   const shape = channelsFirst ? [1, channels, size.rows, size.columns] : [1, size.rows, size.columns, channels];
   return { values: bytes ? new Uint8Array(values) : values, shape };
