@@ -1,40 +1,18 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, it } from 'vitest';
 import { labelledInputs, readLabels } from '../../src/io/labelled.js';
-import { seededRandom } from '../../src/methods/maths/random.js';
 import { framesift, set, start, succeed, until } from '../support/command.js';
-import { encodeImage, ffmpeg, readRows, temporaryFolder, write } from '../support/files.js';
-import { normal, picture } from '../support/synthetic.js';
+import { ffmpeg, readRows, temporaryFolder, write } from '../support/files.js';
+import { writeTextures } from '../support/textures.js';
 
 const at = temporaryFolder();
 // Fewer Gaussians than textures: one that fits a texture alone has nothing to say about it.
 const SMALL = set('codebook.size=2', 'project.dims=12');
-const TEXTURES = {
-  bars: (x, _y, pitch) => Math.sin(x / pitch),
-  dots: (x, y, pitch) => Math.sin(x / pitch) * Math.sin(y / pitch),
-  waves: (x, y, pitch) => Math.sin((y + 4 * Math.sin(x / 6)) / pitch),
-};
 const train = (manifest, model, ...words) => framesift('train', at(manifest), '--model', at(model), ...SMALL, ...words);
 const accuracy = async (model) =>
   JSON.parse((await succeed('eval', at('val.csv'), '--model', at(model), '--json')).stdout).accuracy;
 
-beforeAll(async () => {
-  const random = seededRandom(1);
-  for (const split of ['train', 'val']) {
-    const lines = ['path,label'];
-    for (const [label, texture] of Object.entries(TEXTURES)) {
-      for (let i = 0; i < 6; i++) {
-        const pitch = 2 + (i + random()) / 6;
-        write(
-          at(split, label, `${i}.png`),
-          await encodeImage(picture((x, y) => 128 + 60 * texture(x + i, y, pitch) + 10 * normal(random))),
-        );
-        lines.push(`${split}/${label}/${i}.png,${label}`);
-      }
-    }
-    write(at(`${split}.csv`), `${lines.join('\n')}\n`);
-  }
-});
+beforeAll(() => writeTextures(at));
 
 it('learns concepts that hold on new pictures, and the same model on any number of threads', async () => {
   expect((await train('train.csv', 'one.fsm', '--threads', '1')).stdout).toContain('3 concepts from 18 shots');

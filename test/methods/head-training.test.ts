@@ -88,7 +88,7 @@ describe('training', () => {
     { method: 'covariance', dims: 3, rate: 0.3, optimiser: 'sgd', schedule: 'linear' },
     { method: 'bilinear', dims: 3, rate: 0.1 },
     { method: 'smso', dims: 4, length: 8, rate: 0.1 },
-    { method: 'generalized-gaussian', dims: 3, blocks: 1, rate: 0.1 },
+    { method: 'generalized-gaussian', dims: 5, blocks: 1, rate: 0.1 },
     { method: 'compact-bilinear', dims: 3, length: 8, rate: 0.1 },
     { method: 'hadamard-bilinear', length: 8, rate: 0.1 },
   ])('finds what the starting weights miss: %o', (options) => {

@@ -278,7 +278,7 @@ describe('the generalized Gaussian', () => {
     expectSame(unit(scatter), unit(truth), 0.015);
     expectSame(
       changed(
-        estimateScatter(naive(heavyTailed(5000), mixing), 50, 0, 0.5).scatter,
+        estimateScatter(naive(heavyTailed(20_000), mixing), 50, 0, 0.5).scatter,
         (value, i, j) => (value - entry(truth, i, j)) / 6.5,
       ),
       new Float64Array(16),

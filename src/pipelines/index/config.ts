@@ -9,7 +9,7 @@ import { scorerSlot } from '../../methods/scorer/slot.js';
 import { type Choice, choiceSchema, choose, suitedTo } from '../../methods/slot.js';
 import { shotOptions } from '../../operators/mark-shots.js';
 import { sampleOptions } from '../../operators/sample-frames.js';
-import { layered } from '../layers.js';
+import { type Layer, layered } from '../layers.js';
 
 export const projectOptions = section({
   dims: whole(1, 4096).default(64).describe('Principal components kept of each descriptor.'),
@@ -70,18 +70,20 @@ const ONLY_CHANNEL = 'main';
 export function channelsToTrain(config: IndexConfig): Pick<Channel, 'name' | 'settings'>[] {
   const names = Object.keys(config.channels ?? {});
   return (names.length > 0 ? names : [ONLY_CHANNEL]).map((name) => {
-    const { features, codebook } = channelSettings(config, name);
-    const suitedWith = (encode?: Choice): ChannelSettings =>
-      layered(
-        { features: { method: features.method }, codebook: { method: 'gmm' } },
-        suitedTo(encoderSlot, encode),
-        suitedTo(featureSlot, features),
-        suitedTo(assignmentSlot, config.assign),
-        suitedTo(codebookSlot, codebook),
-        suitedTo(scorerSlot, config.score),
-      ) as unknown as ChannelSettings;
-    // The other methods may choose the encoder, so what suits that is known last.
-    const suited = suitedWith(channelSettings(config, name, suitedWith()).encode);
+    // Not yet checked: which options the encoder takes depends on the method, which another method may choose.
+    const sections = { features: config.features, codebook: config.codebook, encode: config.encode };
+    const { features, codebook, encode } = layered(sections, config.channels?.[name]) as typeof sections;
+    const byOthers = [
+      suitedTo(featureSlot, features),
+      suitedTo(assignmentSlot, config.assign),
+      suitedTo(codebookSlot, codebook),
+      suitedTo(scorerSlot, config.score),
+    ];
+    const suited = layered(
+      { features: { method: features?.method ?? featureSlot.methods[0].name }, codebook: { method: 'gmm' } },
+      suitedTo(encoderSlot, layered(...byOthers, { encode }).encode as Layer | undefined),
+      ...byOthers,
+    ) as unknown as ChannelSettings;
     const settings = channelSettings(config, name, suited);
     const pinned = choose(featureSlot, settings.features).external?.pin();
     return { name, settings: { ...settings, features: pinned ?? settings.features } };
