@@ -32,11 +32,11 @@ const HEADS = [
 const COUNTS = [4096, 196];
 const ROUNDS = 5;
 /** Descriptors that each round takes, over its repeats. */
-const WORK = 32_768;
+const WORK = 16_384;
 const LEAST_COSINE = 0.999;
 
-async function realDescriptors(count: number): Promise<Descriptors> {
-  for await (const frame of readFrames(dataPath('video/vtest.avi'))) {
+async function realDescriptors(video: string, count: number): Promise<Descriptors> {
+  for await (const frame of readFrames(dataPath(video))) {
     const all = asMatrix(choose(featureSlot, {}).describe(frame, freshArrays));
     const { values, columns } = pickRows(all, drawIndices(all.rows, count, seededRandom(1)));
     return { values, count, dims: columns, positions: new Float32Array(2 * count) };
@@ -83,9 +83,9 @@ function inNumpy(
 
 export async function* headSpeed(): AsyncGenerator<Figure> {
   const python = preparePython();
-  const training = await realDescriptors(COUNTS[0]);
+  const training = await realDescriptors('davis2016/dog.mp4', COUNTS[0]);
   for (const count of COUNTS) {
-    const descriptors = await realDescriptors(count);
+    const descriptors = await realDescriptors('video/vtest.avi', count);
     const repeats = Math.ceil(WORK / (count + 500));
     for (const method of HEADS) {
       const { encoder, parameters } = prepare(method, training, count);

@@ -11,6 +11,7 @@ import { choose } from '../../src/methods/slot.js';
 import { rowSums, scaled, weighted } from '../../src/methods/tensors/algebra.js';
 import { flat } from '../../src/methods/tensors/shapes.js';
 import { withTape } from '../../src/methods/tensors/tape.js';
+import { freshArrays } from '../../src/methods/workspace.js';
 import { encode } from '../support/encoders.js';
 import { largestGap, learning, matrix, normal } from '../support/synthetic.js';
 import { gaussian } from '../support/tensors.js';
@@ -23,7 +24,10 @@ describe("a shot's summary", () => {
   const chunks = [0, 1, 2, 3].map((i) => sliceRows(points, 500 * i, 500 * (i + 1)));
 
   it('has the moments of all its chunks together, and an even sample of them', () => {
-    const { mean, covariance, sample } = summaryIn(encode(summariser(unchanged, 200, 2), ...chunks), 3);
+    const { mean, covariance, sample } = summaryIn(
+      encode(summariser(unchanged, { sample: 200, covariance: true, leastCount: 2 }, freshArrays), ...chunks),
+      3,
+    );
     const whole = summaryOf({ ...points, values: new Float64Array(points.values) });
     expect(
       largestGap([...mean.values, ...covariance.values], [...whole.mean.values, ...whole.covariance.values]),
@@ -35,7 +39,14 @@ describe("a shot's summary", () => {
   });
 
   it('is zeros for too few descriptors', () => {
-    expect(new Set(encode(summariser(unchanged, 5, 2), sliceRows(points, 0, 1)))).toEqual(new Set([0]));
+    expect(
+      new Set(
+        encode(
+          summariser(unchanged, { sample: 5, covariance: true, leastCount: 2 }, freshArrays),
+          sliceRows(points, 0, 1),
+        ),
+      ),
+    ).toEqual(new Set([0]));
   });
 
   it('can be probed through descriptors that have its moments', () => {

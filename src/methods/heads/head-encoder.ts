@@ -12,8 +12,8 @@ import { isZero, normalise, sum } from '../maths/vector.js';
 import { type Learning, type Parameters, parameter, underPrefix, withPrefix } from '../parameters.js';
 import type { Lesson } from '../scorer/scorer.js';
 import { withTape } from '../tensors/tape.js';
-import { freshArrays } from '../workspace.js';
-import type { Head, Space } from './head.js';
+import { freshArrays, reusedArrays } from '../workspace.js';
+import type { Head, Space, Weights } from './head.js';
 import { normality } from './probes.js';
 import { trainProjection } from './projection.js';
 import { summariser, summaryIn } from './summary.js';
@@ -30,8 +30,15 @@ const spaceOf = (parameters: Parameters): Space => ({
 
 /** From a summary's row to the head's output. */
 function outputsBy(head: Head, weights: Parameters, space: Space): (summary: Float32Array) => Float32Array {
+  const constants = withTape(() =>
+    Object.entries(head.constants?.(weights, space) ?? {}).map(([name, own]) => [
+      name,
+      { ...own, values: own.values.slice() },
+    ]),
+  );
+  const all: Weights = { ...weights, ...Object.fromEntries(constants) };
   return (row) =>
-    withTape(() => new Float32Array(head.forward(weights, [summaryIn(row, space.covariance.rows)], space).values));
+    withTape(() => new Float32Array(head.forward(all, [summaryIn(row, space.covariance.rows)], space).values));
 }
 
 function codeOf(output: Float32Array, centre: Float32Array): Float32Array {
@@ -106,8 +113,14 @@ export function headEncoder(head: Head, options?: TrainingOptions): EncoderKind 
     },
     tune: (...given) => tune(head, training, ...given),
     load(parameters): Encoder {
-      const summaries: Encoder = summariser(pcaOf({ parameters }), head.sample ?? 0, head.firstOrder ? 1 : 2);
       const centre = parameters['head.centre']?.values;
+      // Training keeps the covariance in any case, for the probes.
+      const kept = {
+        sample: head.sample ?? 0,
+        covariance: !(centre && head.firstOrder),
+        leastCount: head.firstOrder ? 1 : 2,
+      };
+      const summaries: Encoder = summariser(pcaOf({ parameters }), kept, centre ? reusedArrays : freshArrays);
       if (!centre) return summaries;
       const outputOf = outputsBy(head, underPrefix(WEIGHTS, parameters), spaceOf(parameters));
       return {
@@ -115,7 +128,7 @@ export function headEncoder(head: Head, options?: TrainingOptions): EncoderKind 
         length: centre.length,
         finish(state): Float32Array {
           const summary = summaries.finish(state);
-          return isZero(summary) ? new Float32Array(centre.length) : codeOf(outputOf(summary), centre);
+          return summary[0] === 0 ? new Float32Array(centre.length) : codeOf(outputOf(summary), centre);
         },
       };
     },

@@ -25,12 +25,14 @@ export type Weights = Readonly<Record<string, Tensor>>;
 export interface Head {
   /** The most descriptors that it needs themselves. Without it, the moments are enough. */
   readonly sample?: number;
-  /** Whether one descriptor is enough. */
+  /** Whether it reads only the mean, so that one descriptor is enough. */
   readonly firstOrder?: boolean;
   /** Whether its output has a bias of its own. If not, the training shots' mean is taken off it. */
   readonly biased?: boolean;
   /** The weights that training starts from. */
   start(space: Space, random: Random): Parameters;
+  /** What `forward` would work out from the weights alone. A loaded encoder does that once, and adds it to the weights. */
+  constants?(weights: Weights, space: Space): Weights;
   /** A row for each shot, before it is centred and brought to unit length. */
   forward(weights: Weights, shots: readonly Summary[], space: Space): Tensor;
 }

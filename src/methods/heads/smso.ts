@@ -25,7 +25,7 @@ import {
 import { reshaped, stacked } from '../tensors/shapes.js';
 import { diagonalOf } from '../tensors/spectral.js';
 import type { Tensor } from '../tensors/tape.js';
-import type { Head, Summary } from './head.js';
+import type { Head, Space, Summary, Weights } from './head.js';
 import { headEncoder } from './head-encoder.js';
 import {
   dimsOption,
@@ -93,6 +93,13 @@ function directVariances(directions: Tensor, descriptors: Tensor): Tensor {
   return columnMeans(weighted(along, along));
 }
 
+/** The directions after batch normalisation, and one over the training set's variance along each. */
+function normalised(weights: Weights, space: Space, rank: number): Weights {
+  const population = reduced(space.covariance, reductionsIn(weights, rank));
+  const along = weighted(weights.directions, reshaped(power(diagonalOf(population), -0.5), 1));
+  return { along, precisions: power(variancesAlong(along, population), -1) };
+}
+
 export const smsoHead = ({ length, dims, rank, transform, scale, bias, route, sample }: Options): Head => ({
   biased: true,
   sample: route === 'direct' ? sample : undefined,
@@ -102,15 +109,15 @@ export const smsoHead = ({ length, dims, rank, transform, scale, bias, route, sa
     ...(scale && { logScale: zeros(1, length) }),
     ...(bias && { bias: zeros(1, length) }),
   }),
+  constants: (weights, space) => normalised(weights, space, rank),
   forward(weights, shots, space): Tensor {
     const reductions = reductionsIn(weights, rank);
-    const population = reduced(space.covariance, reductions);
-    const directions = weighted(weights.directions, reshaped(power(diagonalOf(population), -0.5), 1));
+    const { along: directions, precisions } = weights.along ? weights : normalised(weights, space, rank);
     const variancesOf = (shot: Summary): Tensor =>
       route === 'direct'
         ? sumOfAll(reductions.map((layer) => directVariances(directions, times(shot.sample, layer))))
         : variancesAlong(directions, reduced(shot.covariance, reductions));
-    const ratios = weighted(stacked(shots.map(variancesOf)), power(variancesAlong(directions, population), -1));
+    const ratios = weighted(stacked(shots.map(variancesOf)), precisions);
     const normal = gaussianised(ratios, transform, FREEDOM);
     const stretched = scale
       ? weighted(

@@ -1,12 +1,13 @@
 // A shot's descriptors in fixed memory: their first two moments, which add, and a uniform sample
 // (Vitter 1985, Algorithm R). As one row, a summary is the count, the mean, the covariance and the sample.
+import type { Reals } from '../../kernels/types.js';
 import { asMatrix } from '../descriptors.js';
 import type { Encoder } from '../encoder/encoder.js';
 import { applyPca, type Pca } from '../maths/pca.js';
 import { addToSample, emptySample, type RunningSample } from '../maths/reservoir.js';
 import { centred, columnMeans, columnSums, LEFT_TRANSPOSED, secondMoment, times } from '../tensors/algebra.js';
 import { type Tensor, withTape } from '../tensors/tape.js';
-import { reusedArrays } from '../workspace.js';
+import { reusedArrays, type Workspace } from '../workspace.js';
 import type { Summary } from './head.js';
 
 interface State {
@@ -31,42 +32,56 @@ export function summaryIn(row: Float32Array, dims: number): Summary {
   };
 }
 
+export interface Kept {
+  /** The most descriptors in the sample. */
+  readonly sample: number;
+  readonly covariance: boolean;
+  /** A shot with fewer descriptors gives zeros. */
+  readonly leastCount: number;
+}
+
 function addUp(sums: Float64Array, { values }: Tensor): void {
   for (let i = 0; i < sums.length; i++) sums[i] += values[i];
 }
 
-/** A shot with fewer than `leastCount` descriptors gives zeros. */
-export function summariser(pca: Pca, capacity: number, leastCount: number): Encoder<State> {
+function writeCovariance(out: Reals, second: Float64Array, mean: Float64Array, count: number): void {
+  const dims = mean.length;
+  const share = 1 / count;
+  for (let i = 0, at = 0; at < second.length; i++) {
+    const own = mean[i];
+    for (let j = 0; j < dims; j++, at++) out[at] = second[at] * share - own * mean[j];
+  }
+}
+
+/** Its codes come from `workspace`. */
+export function summariser(pca: Pca, kept: Kept, workspace: Workspace): Encoder<State> {
   const dims = pca.basis.rows;
-  const length = 1 + dims * (1 + dims + capacity);
+  const length = 1 + dims * (1 + dims + kept.sample);
   return {
     length,
     start: () => ({
       first: new Float64Array(dims),
-      second: new Float64Array(dims * dims),
-      sample: emptySample(capacity, dims),
+      second: new Float64Array(kept.covariance ? dims * dims : 0),
+      sample: emptySample(kept.sample, dims),
     }),
     add({ first, second, sample }, descriptors): void {
       if (descriptors.count === 0) return;
       const points = asMatrix(applyPca(pca, descriptors, reusedArrays));
       withTape(() => {
         addUp(first, columnSums(points));
-        addUp(second, times(points, points, LEFT_TRANSPOSED));
+        if (kept.covariance) addUp(second, times(points, points, LEFT_TRANSPOSED));
       });
       addToSample(sample, points);
     },
     finish({ first, second, sample }): Float32Array {
-      const row = new Float32Array(length);
+      const row = workspace('summary', Float32Array, length).fill(0);
       const count = sample.seen;
-      if (count >= leastCount) {
+      if (count >= kept.leastCount) {
         row[0] = count;
         const summary = summaryIn(row, dims);
-        const mean = first.map((total) => total / count);
-        const covariance = summary.covariance.values;
-        summary.mean.values.set(mean);
-        for (let i = 0, at = 0; i < dims; i++) {
-          for (let j = 0; j < dims; j++, at++) covariance[at] = second[at] / count - mean[i] * mean[j];
-        }
+        for (let d = 0; d < dims; d++) first[d] /= count;
+        summary.mean.values.set(first);
+        writeCovariance(summary.covariance.values, second, first, count);
         summary.sample.values.set(sample.kept.values.subarray(0, summary.sample.values.length));
       }
       first.fill(0);
