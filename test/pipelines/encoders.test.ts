@@ -1,8 +1,10 @@
 // What the pipeline asks of every encoder that learns its own parameters.
-import { readdirSync } from 'node:fs';
+
+import { readdirSync, readFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { decodeModel, encodeModel } from '../../src/io/model-file.js';
+import { decodeModel, encodeModel, loadModel } from '../../src/io/model-file.js';
 import { encoderSlot } from '../../src/methods/encoder/slot.js';
 import { dot, isZero } from '../../src/methods/maths/vector.js';
 import { choose } from '../../src/methods/slot.js';
@@ -36,6 +38,18 @@ describe.each(Object.keys(SMALL_CHANNELS))('%s', (name) => {
     for (const frame of frames) encoder.add(state, frame);
     expect(encoder.finish(state)).toEqual(code);
   });
+});
+
+it('still gives the codes that were stored with a model of them all, from the states stored with it', async () => {
+  const { channels } = await loadModel(`${ROOT}/test/samples/encoders-v1.fsm`);
+  const stored = deserialize(gunzipSync(readFileSync(`${ROOT}/test/samples/encoders-v1.gz`)));
+  expect(channels).toHaveLength(20);
+  for (const { name, settings, parameters } of channels) {
+    const encoder = choose(encoderSlot, settings.encode).load(parameters, {});
+    const { state, code } = structuredClone(stored[name]);
+    for (const frame of framesFor(settings, 7).slice(1)) encoder.add(state, frame);
+    expect(dot(encoder.finish(state), code), name).toBeGreaterThan(0.99);
+  }
 });
 
 it('has a ready config for each of them', async () => {

@@ -5,12 +5,12 @@
 //
 // Departures, since the cost grows with the members: a word keeps only so many, and a descriptor is compared
 // only with the few words whose members' plain mean is nearest to it.
+import { kernels } from '../../kernels/load.js';
 import type { Matrix } from '../../kernels/types.js';
 import { membersOf } from '../graph/grouping.js';
 import { type Pairwise, tableOf } from '../manifolds/distances.js';
 import { nearestCentres } from '../maths/k-means.js';
-import { asRow, dotRows, mixRows, pickRows, rowsOf, sliceRows, stack } from '../maths/matrix.js';
-import { nearestNeighbours } from '../maths/neighbours.js';
+import { asRow, dotRows, mixRows, pickRows, rowsOf, sliceRows, squaredLengths, stack } from '../maths/matrix.js';
 import { sum } from '../maths/vector.js';
 import { type Learning, type Parameters, parameter } from '../parameters.js';
 import { reusedArrays } from '../workspace.js';
@@ -37,8 +37,36 @@ export interface KernelWords {
 
 const evenShares = (count: number): Float32Array => new Float32Array(count).fill(1 / count);
 
+/** For each centre, the points that have it among their `count` nearest. */
+function shortlists(centres: Matrix, count: number): (points: Matrix) => number[][] {
+  const halves = squaredLengths(centres).map((length) => -length / 2);
+  return (points) => {
+    const lists = Array.from(halves, (): number[] => []);
+    const nearness = reusedArrays('nearness', Float32Array, points.rows * centres.rows);
+    kernels().multiply(points, centres, halves, nearness);
+    for (let i = 0; i < points.rows; i++) {
+      const first = i * centres.rows;
+      for (let turn = Math.min(count, centres.rows); turn > 0; turn--) {
+        let best = first;
+        for (let at = first + 1; at < first + centres.rows; at++) if (nearness[at] > nearness[best]) best = at;
+        lists[best - first].push(i);
+        nearness[best] = -Infinity;
+      }
+    }
+    return lists;
+  };
+}
+
+/** Valid until the next call. */
+function gathered({ values, columns }: Matrix, rows: readonly number[]): Matrix {
+  const out = reusedArrays('gathered', Float32Array, rows.length * columns);
+  for (let i = 0; i < rows.length; i++)
+    out.set(values.subarray(rows[i] * columns, (rows[i] + 1) * columns), i * columns);
+  return { values: out, rows: rows.length, columns };
+}
+
 export function kernelWords(members: readonly Matrix[], kernel: Pairwise, shortlist: number): KernelWords {
-  const plainMeans = stack(members.map((own) => mixRows(own, evenShares(own.rows))));
+  const candidatesFor = shortlists(stack(members.map((own) => mixRows(own, evenShares(own.rows)))), shortlist);
   const words = members.map((own) => {
     const [lifted, shares] = [kernel.lift(own), evenShares(own.rows)];
     const centre = dotRows(tableOf(kernel, lifted, lifted), shares);
@@ -50,10 +78,8 @@ export function kernelWords(members: readonly Matrix[], kernel: Pairwise, shortl
     centres: words.map(({ centre }) => centre),
     place(points): Placed {
       const lifted = kernel.lift(points);
-      const { count, indices } = nearestNeighbours(plainMeans, shortlist, points);
-      const candidates = words.map((): number[] => []);
-      for (let i = 0; i < indices.length; i++) candidates[indices[i]].push(Math.floor(i / count));
-      let room = reusedArrays('likeness', Float32Array, indices.length * widest);
+      const candidates = candidatesFor(points);
+      let room = reusedArrays('likeness', Float32Array, sum(candidates.map(({ length }) => length)) * widest);
       const least = new Float32Array(points.rows).fill(Infinity);
       const best = new Int32Array(points.rows);
       const tables = words.map(({ compare, shares, length }, word) => {
@@ -64,7 +90,7 @@ export function kernelWords(members: readonly Matrix[], kernel: Pairwise, shortl
           columns: shares.length,
         };
         room = room.subarray(table.values.length);
-        compare(pickRows(lifted, own), table.values);
+        compare(gathered(lifted, own), table.values);
         const likeness = dotRows(table, shares);
         for (let i = 0; i < own.length; i++) {
           if (length - 2 * likeness[i] >= least[own[i]]) continue;
