@@ -24,7 +24,9 @@ const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
 
 /** The cause of anything thrown, on one line. */
 export function causeOf(error: unknown): string {
-  const { code, message } = (error ?? {}) as { code?: unknown; message?: unknown };
+  const { code, message, path } = (error ?? {}) as { code?: unknown; message?: unknown; path?: unknown };
+  // Node lists such a name with a replacement character, and then can't open it.
+  if (code === 'ENOENT' && String(path).includes('\ufffd')) return 'its name is not valid UTF-8; rename it';
   const cause = SYSTEM_CAUSES[String(code)] ?? String(message ?? error);
   return cause.trim().replace(/\s*\n\s*/g, '; ');
 }

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -97,6 +97,22 @@ describe('a range far into a video', () => {
     expect(reached.length === part.length).toBe(sought);
     expect((await frameTimes(path, 99, {}))?.length).toBe(sought ? all.length : undefined);
   });
+
+  it('says the same of a range past the end, or in a file that is cut off', async () => {
+    const path = long('cut.mkv');
+    const readFrom = async (start) => {
+      const numbers = [];
+      const reading = async () => {
+        for await (const { index } of readStored({ kind: 'media', path, start }, { codec: 'raw' })) numbers.push(index);
+      };
+      return { message: await reading().catch(({ message }) => message), numbers };
+    };
+    expect((await readFrom(200)).message).toBe('it has no frame from 200 s on');
+    write(path, readFileSync(path).subarray(0, -2500));
+    const [all, part] = [await readFrom(0), await readFrom(40)];
+    expect(all.message).toContain('cut off');
+    expect(part).toEqual({ message: all.message, numbers: all.numbers.slice(part.numbers[0]) });
+  });
 });
 
 describe('an image', () => {
@@ -153,6 +169,12 @@ describe.each(NAMES)('the name "%s"', (name) => {
     copyFileSync(plain, at(`${name}.${extension}`));
     expect(await read(at(`${name}.${extension}`))).toHaveLength(frames);
   });
+});
+
+it.runIf(process.platform === 'linux')('a name in another encoding says so', async () => {
+  writeFileSync(Buffer.from(at('caf\xe9.png'), 'latin1'), readFileSync(colour.clean));
+  const name = readdirSync(at()).find((own) => own.startsWith('caf'));
+  await expect(read(at(name))).rejects.toThrow('not valid UTF-8');
 });
 
 const formats = join(process.env.FRAMESIFT_DATA ?? join(ROOT, '../shared/data'), 'formats');

@@ -1,4 +1,5 @@
 // Reaches a time in a video by the quickest way that keeps its frames' numbers true.
+import { InputError } from '../../errors.js';
 import { frameTimes } from './frame-times.js';
 import { decodeWithSound, type SoundedPacket, type SoundOptions } from './sound.js';
 import { isRepeatable } from './video.js';
@@ -19,9 +20,36 @@ async function* decodeAfter(path: string, seek: number, options: SoundOptions): 
 }
 
 /**
- * The frames from `start` seconds on, and some before. Unless they are `numbered`, their numbers mean nothing. A seek is
- * trusted only if the frames between it and `start` are one for one those that the packets promise.
+ * The frames from `start` on, but only if those between the seek and `start` are one for one what the packets promise.
+ * Returns whether it gave them all.
  */
+async function* decodeBySeek(path: string, start: number, options: SoundOptions): AsyncGenerator<Numbered, boolean> {
+  const seek = Math.floor(start - SEEK_MARGIN);
+  if (seek < SHORTEST_SEEK || !(await isRepeatable(path))) return false;
+  const times = await frameTimes(path, start + SEEK_MARGIN, options);
+  if (!times) return false;
+  const isAt = (index: number, time: number): boolean => Math.abs(times[index] - time) < 2 / TICKS;
+  let first: number | undefined;
+  let trusted = false;
+  try {
+    for await (const frame of decodeAfter(path, seek, options)) {
+      first ??= times.findIndex((_, index) => isAt(index, frame.time));
+      const index = first + frame.index;
+      if (!trusted && !isAt(index, frame.time)) return false;
+      if (frame.time < start) continue;
+      if (frame.index === 0) return false;
+      trusted = true;
+      yield { ...frame, index };
+    }
+    return trusted;
+  } catch (error) {
+    // A decoder may complain of the seek itself, so only a reading from the start can call the file damaged.
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+/** The frames from `start` seconds on, and perhaps some before. Unless they are `numbered`, their numbers mean nothing. */
 export async function* decodeFrom(
   path: string,
   start: number,
@@ -29,22 +57,17 @@ export async function* decodeFrom(
   options: SoundOptions,
 ): AsyncGenerator<Numbered> {
   if (!numbered) return yield* decodeAfter(path, Math.max(0, start - SEEK_MARGIN), options);
-  const seek = Math.floor(start - SEEK_MARGIN);
-  const times =
-    seek >= SHORTEST_SEEK && (await isRepeatable(path)) && (await frameTimes(path, start + SEEK_MARGIN, options));
-  if (times) {
-    const isAt = (index: number, time: number): boolean => Math.abs(times[index] - time) < 2 / TICKS;
-    let first: number | undefined;
-    let trusted = false;
-    for await (const frame of decodeAfter(path, seek, options)) {
-      first ??= times.findIndex((_, index) => isAt(index, frame.time));
-      const index = first + frame.index;
-      if (!trusted && !isAt(index, frame.time)) break;
-      trusted ||= frame.time >= start && frame.index > 0;
-      if (trusted) yield { ...frame, index };
-      else if (frame.time >= start) break;
+  let given = -1;
+  const sought = decodeBySeek(path, start, options);
+  try {
+    let next = await sought.next();
+    for (; !next.done; next = await sought.next()) {
+      given = next.value.index;
+      yield next.value;
     }
-    if (trusted) return;
+    if (next.value || options.signal?.aborted) return;
+  } finally {
+    await sought.return(false);
   }
-  yield* decodeAfter(path, 0, options);
+  for await (const frame of decodeAfter(path, 0, options)) if (frame.index > given) yield frame;
 }
