@@ -56,24 +56,24 @@ async function checkLibrary(name) {
   expect((await shell(at(name), 'node pipeline.mjs clip.mp4')).stdout).toMatch(/^0 6 \w+ .*\n6 12 .*\n12 18 /);
 }
 
-it('from `npm pack`, the command runs on the native kernels', async () => {
+async function checkWithoutCompiler(name) {
+  rmSync(at(name, 'node_modules', 'framesift', 'build'), { recursive: true });
+  await shell(at(name), 'npm rebuild framesift', { CXX: '/none' });
+  const { stdout, stderr } = await index(name, 'slow');
+  expect(stdout).toContain('js kernels');
+  expect(stderr.match(/kernels are not built/g)).toHaveLength(1);
+}
+
+it.concurrent('from `npm pack`, the command is native, the library has types, and no compiler is only a warning', async () => {
   mkdirSync(at('framesift'));
   await shell(ROOT, `npm pack --pack-destination ${at('framesift')}`);
   await install('packed', 'npm install ../framesift/framesift-*.tgz');
   await checkCommand('packed');
+  await checkLibrary('packed');
+  await checkWithoutCompiler('packed');
 });
 
-it('a strict TypeScript project imports it, with types', () => checkLibrary('packed'));
-
-it('without a compiler it still runs, with one warning', async () => {
-  rmSync(at('packed', 'node_modules', 'framesift', 'build'), { recursive: true });
-  await shell(at('packed'), 'npm rebuild framesift', { CXX: '/none' });
-  const { stdout, stderr } = await index('packed', 'slow');
-  expect(stdout).toContain('js kernels');
-  expect(stderr.match(/kernels are not built/g)).toHaveLength(1);
-});
-
-it('from a git URL, the command and the library work alike', async () => {
+it.concurrent('from a git URL, the command and the library work alike', async () => {
   // A repository of the files as they are now, committed or not.
   const { stdout } = await shell(ROOT, 'git ls-files --cached --others --exclude-standard');
   for (const path of stdout.split('\n').filter((own) => own && existsSync(`${ROOT}/${own}`)))
