@@ -20,13 +20,23 @@ it('config/index-accurate.yaml needs a model of its own, whose channels it names
   ]);
 });
 
-it.each(readdirSync(`${ROOT}/config`).filter((name) => name !== 'index-accurate.yaml'))(
+const isForTraining = (name) => readFileSync(`${ROOT}/config/${name}`, 'utf8').includes('Train with it');
+
+it.each(readdirSync(`${ROOT}/config`).filter((name) => !isForTraining(name)))(
   'config/%s suits the default model',
   async (name) => {
     const { pipeline, config } = await loadConfig(`${ROOT}/config/${name}`, []);
     expect(pipeline.plan(config, await loadModel()).warnings).toEqual([]);
   },
 );
+
+it('fits a model for each config that is for training, but for plain VLAD, which takes any codebook', async () => {
+  const model = await loadModel();
+  for (const name of readdirSync(`${ROOT}/config`).filter(isForTraining)) {
+    const { config } = await loadConfig(`${ROOT}/config/${name}`, []);
+    expect(needsFitting(config, model), name).toBe(name !== 'index-vlad.yaml');
+  }
+});
 
 it('docs/config.md is what "npm run docs" makes', () => {
   expect(readFileSync(`${ROOT}/docs/config.md`, 'utf8')).toBe(configPage());
