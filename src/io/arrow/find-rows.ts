@@ -99,18 +99,27 @@ export function indexTable<Own extends Table['columns']>(table: Table<Own>, file
     const batch = spans.length > 0 ? (await files.batchesOf(block.file))[block.place] : undefined;
     return batch && { batch, rows: rowsMatching(batch, spans, where) };
   };
+
+  async function find(
+    where: Where,
+    except: readonly string[] | undefined,
+    mayRetry: boolean,
+  ): Promise<StoredRow<Own>[]> {
+    const found: StoredRow<Own>[][] = [];
+    for (const block of (await blocks()).filter((own) => spansIn(own, where).length > 0)) {
+      const own = await match(block, where);
+      // A file that has just gone was most likely joined into a new one.
+      if (!own && mayRetry) return find(where, except, false);
+      if (own) found.push(rowsIn(table, own.batch, own.rows, except));
+    }
+    return found.flat(1) as StoredRow<Own>[];
+  }
+
   return {
     ...files,
     blocks,
     match,
-    async find(where, except): Promise<StoredRow<Own>[]> {
-      const found: StoredRow<Own>[][] = [];
-      for (const block of await blocks()) {
-        const own = await match(block, where);
-        if (own) found.push(rowsIn(table, own.batch, own.rows, except));
-      }
-      return found.flat(1) as StoredRow<Own>[];
-    },
+    find: (where, except) => find(where, except, true),
     spansOf: async (where) => (await blocks()).flatMap((block) => spansIn(block, where)),
   };
 }

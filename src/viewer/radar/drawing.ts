@@ -8,8 +8,8 @@ import type { Window } from './window.js';
 
 const TILE = 256;
 const CHIP = { least: 48, most: 128, margin: 1.5 };
-/** Red, green, blue and opacity. In one colour, outlines leave the targets' frames to stand out. */
-const OUTLINE = [80, 220, 255, 190];
+/** In one colour, outlines leave the targets' frames to stand out. */
+const OUTLINE = { colour: [80, 220, 255], opacity: 190 };
 const TINT = 22;
 
 /** At `level`, a sample stands for 2^level pixels a side. Tiles at the edges are smaller. */
@@ -36,6 +36,8 @@ export async function drawBackscatter(
 /** Each region tinted and outlined, and the rest clear. */
 export function drawRegions(regions: Regions, window: Window, lambda: number): Promise<Buffer> {
   const { width, height } = window;
+  // From afar there are so many that they would hide the scene.
+  const line = [...OUTLINE.colour, OUTLINE.opacity / Math.max(1, Math.log2(window.step) - 1)];
   const stride = width + 1;
   const ids = regions.idsIn({ ...window, width: stride, height: height + 1 }, lambda);
   const pixels = new Uint8Array(4 * width * height);
@@ -47,7 +49,7 @@ export function drawRegions(regions: Regions, window: Window, lambda: number): P
       const colour = colours.get(id) ?? [...colourOf(id), TINT];
       colours.set(id, colour);
       const outline = ids[at + 1] !== id || (ids[at + stride] !== id && ids[at + stride] !== 0);
-      for (let i = 0; i < 4; i++) pixels[out + i] = (outline ? OUTLINE : colour)[i];
+      for (let i = 0; i < 4; i++) pixels[out + i] = (outline ? line : colour)[i];
     }
   }
   return encodePixels(pixels, window, 'png');

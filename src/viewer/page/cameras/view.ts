@@ -17,10 +17,9 @@ export function streamsView(isRunning: () => boolean): View {
   const wall = createWall(live, (stream) => go('streams', nameOf(stream)));
   const stage = createStage(live);
   const feed = createFeed((event) => {
-    const before = location.hash;
     const time = Math.max(0, event.start_time - LEAD_SECONDS).toFixed(3);
-    go('streams', { ...nameOf(event), time, track: event.track ?? undefined });
-    if (location.hash === before) show(currentRoute().place);
+    const place = { ...nameOf(event), time, track: event.track ?? undefined };
+    if (go('streams', place) === 'already there') show(currentRoute().place);
   });
   fill(element, wall.element, stage.element, el('aside', 'panel column', stage.editor, feed.element));
 

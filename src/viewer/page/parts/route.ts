@@ -17,8 +17,11 @@ export function currentRoute(): { tab: string; place: Place } {
   return { tab, place: Object.fromEntries(new URLSearchParams(search)) };
 }
 
-export function go(tab: string, place: Query = {}): void {
+/** Going to where the page already is shows nothing again. */
+export function go(tab: string, place: Query = {}): 'gone' | 'already there' {
+  const before = location.hash;
   location.hash = `${tab}${searchOf(place)}`;
+  return location.hash === before ? 'already there' : 'gone';
 }
 
 /** Changes the address, without showing it again or adding to the history. */

@@ -34,6 +34,8 @@ export interface Timeline<Item> {
   /** The same stream, which has grown. */
   extend(whole: Span): void;
   setTime(time: number): void;
+  /** Brings a time into sight. */
+  reveal(time: number): void;
   repaint(): void;
 }
 
@@ -89,6 +91,10 @@ export function createTimeline<Item>(onPick: (time: number, items: readonly Item
     void load();
   }
 
+  function reveal(time: number): void {
+    if (time < from || time > to) view(time - (to - from) / 10, to - from);
+  }
+
   const timeAt = (x: number): number => from + ((to - from) * x) / element.clientWidth;
   onGestures(element, {
     pan: (dx) => view(timeAt(-dx), to - from),
@@ -111,12 +117,12 @@ export function createTimeline<Item>(onPick: (time: number, items: readonly Item
       whole = span;
       view(from, all ? Infinity : to - from);
     },
+    reveal,
     setTime(time): void {
       // It follows what is playing, unless it has been moved away from that.
-      const leaves = now >= from && now <= to && (time < from || time > to);
+      if (now >= from && now <= to) reveal(time);
       now = time;
-      if (leaves) view(time - (to - from) / 10, to - from);
-      else repaint();
+      repaint();
     },
   };
 }

@@ -11,8 +11,15 @@ const CLOSEST = 32;
 const FOCUS = { pixels: 110, scale: 4 };
 /** Room between a target and its frame, in the screen's pixels. */
 const CLEARANCE = 3;
+/** A frame of so many pixels has room for its score. */
+const LABELLED = 40;
 const KEY_PIXELS = 80;
+/** More would hide the scene. Zooming in brings the others out. */
+const MOST_FRAMED = 200;
 const LIKELY_SCORE = 0.5;
+
+/** Left, top, width and height, on the screen. */
+type Frame = [number, number, number, number];
 
 export const colourFor = ({ score }: Target): string => (score >= LIKELY_SCORE ? INK.alarm : INK.warn);
 
@@ -21,7 +28,7 @@ export interface Mapped {
   /** None hides the regions. */
   lambda?: number;
   targets?: readonly Target[];
-  chosen?: number;
+  chosen?: Target;
 }
 
 export interface SceneMap {
@@ -29,6 +36,14 @@ export interface SceneMap {
   /** What it does not name stays. */
   show(changes: Mapped): void;
   focus(box: Box): void;
+}
+
+function drawTarget(context: CanvasRenderingContext2D, target: Target, frame: Frame, chosen: boolean): void {
+  const [x, y, across, down] = frame;
+  const colour = chosen ? 'white' : colourFor(target);
+  Object.assign(context, { strokeStyle: colour, lineWidth: chosen ? 2.5 : 1.5 });
+  context.strokeRect(...frame);
+  if (chosen || Math.max(across, down) > LABELLED) drawTag(context, target.score.toFixed(2), x - 1, y, colour);
 }
 
 export function createMap(onPick: (target: Target) => void, onHover: (pixel: Point | undefined) => void): SceneMap {
@@ -40,6 +55,8 @@ export function createMap(onPick: (target: Target) => void, onHover: (pixel: Poi
     regions: createTileLayer(() => repaint()),
   });
   let layers = fresh();
+  let framed: readonly Target[] = [];
+  const crowded = Object.assign(el('span', 'badge', `The best ${MOST_FRAMED} in sight are framed`), { hidden: true });
   const busy = Object.assign(el('span', 'badge', 'Loading…'), { hidden: true });
 
   function centredOn(x: number, y: number, scale: number): Camera {
@@ -55,7 +72,7 @@ export function createMap(onPick: (target: Target) => void, onHover: (pixel: Poi
     );
   }
 
-  function frameOf({ x0, y0, x1, y1 }: Box, { left, top, scale }: Camera): [number, number, number, number] {
+  function frameOf({ x0, y0, x1, y1 }: Box, { left, top, scale }: Camera): Frame {
     return [
       left + scale * x0 - CLEARANCE,
       top + scale * y0 - CLEARANCE,
@@ -76,15 +93,13 @@ export function createMap(onPick: (target: Target) => void, onHover: (pixel: Poi
     layers.picture.draw(context, camera, { width, height }, scene, tiles({}));
     if (lambda !== undefined) layers.regions.draw(context, camera, { width, height }, scene, tiles({ lambda }));
     busy.hidden = !layers.picture.isLoading() && !layers.regions.isLoading();
-    for (const target of targets.toReversed()) {
+    const inSight = targets.filter((target) => {
       const [x, y, across, down] = frameOf(target, camera);
-      if (x > width || y > height || x + across < 0 || y + down < 0) continue;
-      const colour = target.track === chosen ? 'white' : colourFor(target);
-      Object.assign(context, { strokeStyle: colour, lineWidth: target.track === chosen ? 2.5 : 1.5 });
-      context.strokeRect(x, y, across, down);
-      if (target.track === chosen || Math.max(across, down) > 40)
-        drawTag(context, target.score.toFixed(2), x - 1, y, colour);
-    }
+      return target.track !== chosen?.track && x < width && y < height && x + across > 0 && y + down > 0;
+    });
+    crowded.hidden = inSight.length <= MOST_FRAMED;
+    framed = [...(chosen ? [chosen] : []), ...inSight.slice(0, MOST_FRAMED)];
+    for (const target of framed.toReversed()) drawTarget(context, target, frameOf(target, camera), target === chosen);
   });
 
   /** Some of the scene always stays under the middle. */
@@ -119,9 +134,9 @@ export function createMap(onPick: (target: Target) => void, onHover: (pixel: Poi
     pan,
     zoom,
     click(x, y): void {
-      const isHit = ([left, top, across, down]: number[]): boolean =>
+      const isHit = ([left, top, across, down]: Frame): boolean =>
         x >= left && x <= left + across && y >= top && y <= top + down;
-      const target = shown.targets?.find((own) => isHit(frameOf(own, moved ?? fitted())));
+      const target = framed.find((own) => isHit(frameOf(own, moved ?? fitted())));
       if (target) onPick(target);
     },
   });
@@ -142,6 +157,7 @@ export function createMap(onPick: (target: Target) => void, onHover: (pixel: Poi
     'div',
     'controls row',
     busy,
+    crowded,
     button('−', () => zoom(0.5), 'Zoom out'),
     button('+', () => zoom(2), 'Zoom in'),
     button('Fit', fit),

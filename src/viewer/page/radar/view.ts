@@ -26,6 +26,8 @@ export function radarView(): View {
   const [nextScene, nextSpot] = [latestOnly(), latestOnly()];
   let scene: Scene | undefined;
   let targets: readonly Target[] = [];
+  /** It may rank below those that are fetched for the map. */
+  let picked: Target | undefined;
   let outlined = true;
 
   const level = input('range', 'Lambda', { min: '0', max: '0', value: '0', oninput: showLevel });
@@ -42,7 +44,10 @@ export function radarView(): View {
     remember({ target: target.track });
     choose(target);
   }, showSpot);
-  const chips = createChips((target) => go('radar', { ...nameOf(target), target: target.track }));
+  const chips = createChips((target) => {
+    picked = target;
+    if (go('radar', { ...nameOf(target), target: target.track }) === 'already there') map.focus(target);
+  });
   const scenes = createStreamList(
     'scene',
     'Scenes',
@@ -99,7 +104,7 @@ export function radarView(): View {
   }
 
   function choose(target: Target | undefined): void {
-    map.show({ chosen: target?.track });
+    map.show({ chosen: target });
     chips.mark(target && targetKey(target));
     facts.textContent = target ? targetFacts(target) : scene ? sceneFacts(scene) : '';
   }
@@ -136,7 +141,9 @@ export function radarView(): View {
     scenes.mark(keyOf(name));
     try {
       if (!moving || !scene || keyOf(scene) !== keyOf(name)) await load(name, signal);
-      const target = targets.find(({ track }) => String(track) === place.target);
+      const target = [picked, ...targets].find(
+        (own) => own && targetKey(own) === targetKey({ ...name, track: Number(place.target) }),
+      );
       choose(target);
       if (target && moving) map.focus(target);
     } catch (error) {

@@ -140,8 +140,10 @@ export function createDetail(actions: DetailActions): Detail {
       (rows) => fill(concepts, ...rows),
       () => undefined,
     );
-    if (opened && keyOf(opened.stream) === keyOf(own)) player.seek(time, playing);
-    else {
+    if (opened && keyOf(opened.stream) === keyOf(own)) {
+      timeline.reveal(time);
+      player.seek(time, playing);
+    } else {
       opened = undefined;
       player.close();
       screen.show({ picture: undefined, note: undefined });

@@ -53,7 +53,7 @@ export function shotsView(): View {
   let asked: string | undefined;
   let searching = false;
 
-  const change = (changes: Query): void => go('shots', { ...currentRoute().place, shot: undefined, ...changes });
+  const change = (changes: Query): void => void go('shots', { ...currentRoute().place, shot: undefined, ...changes });
   const byConcept = (concept: string): void => change({ ...NO_SEARCH, concept });
   function byImage(file: File): void {
     const key = String(Date.now());
