@@ -33,6 +33,8 @@ const COUNTS = [4096, 196];
 const ROUNDS = 5;
 /** Descriptors that each round takes, over its repeats. */
 const WORK = 16_384;
+/** Passes before the timing, in which the code is compiled. */
+const WARMING = 100;
 const LEAST_COSINE = 0.999;
 
 async function realDescriptors(video: string, count: number): Promise<Descriptors> {
@@ -84,6 +86,7 @@ function inNumpy(
 export async function* headSpeed(): AsyncGenerator<Figure> {
   const python = preparePython();
   const training = await realDescriptors('davis2016/dog.mp4', COUNTS[0]);
+  const few = await realDescriptors('video/vtest.avi', COUNTS[1]);
   for (const count of COUNTS) {
     const descriptors = await realDescriptors('video/vtest.avi', count);
     const repeats = Math.ceil(WORK / (count + 500));
@@ -92,6 +95,7 @@ export async function* headSpeed(): AsyncGenerator<Figure> {
       const state = encoder.start();
       const round = (): number =>
         ownMilliseconds(() => indices(repeats).map(() => codeOf(encoder, state, descriptors)))[1];
+      for (let i = 0; i < WARMING; i++) codeOf(encoder, state, few);
       const ours = Math.min(...indices(ROUNDS).map(round)) / repeats;
       const peer = inNumpy(python, method, { ...parameters, descriptors: asMatrix(descriptors) }, repeats);
       const cosine = dot(codeOf(encoder, state, descriptors), Float32Array.from(peer.code));

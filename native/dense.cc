@@ -112,18 +112,25 @@ void multiplyInto(const Matrix& left, const Matrix& right, const Transposed& tra
   const size_t columns = transposed.right ? right.rows : right.columns;
   if (depth == 0 && !writing.adds) std::fill_n(out, rows * columns, 0.0f);
   const View a = viewOf(left, transposed.left), b = viewOf(right, transposed.right);
+  // Of a matrix times its own transpose, only the lower triangle is worked out.
+  const bool symmetric = left.values == right.values && left.rows == right.rows && left.columns == right.columns &&
+                         transposed.left != transposed.right && !writing.adds;
   parallelRanges(rows, kRowsPerTask, [&](size_t begin, size_t end) {
     for (size_t k = 0; k < depth; k += kDepthAtOnce) {
       const size_t deep = std::min(kDepthAtOnce, depth - k);
-      for (size_t column = 0; column < columns; column += kTileColumns) {
+      for (size_t column = 0; column < (symmetric ? end : columns); column += kTileColumns) {
         const size_t wide = std::min(kTileColumns, columns - column);
-        const bool usedOnce = end - begin <= kTileRows && b.across == 1 && wide % kLanes == 0;
+        const size_t first = symmetric ? std::max(begin, column) : begin;
+        const bool usedOnce = end - first <= kTileRows && b.across == 1 && wide % kLanes == 0;
         const View panel = usedOnce ? b.from(k, column) : pack(b.from(k, column), deep, wide);
-        const Target target = {out + begin * columns + column, columns, wide, {writing.scale, writing.adds || k > 0}};
-        productPanel(a.from(begin, k), end - begin, panel, deep, target);
+        const Target target = {out + first * columns + column, columns, wide, {writing.scale, writing.adds || k > 0}};
+        productPanel(a.from(first, k), end - first, panel, deep, target);
       }
     }
   });
+  for (size_t i = 0; symmetric && i < rows; i++) {
+    for (size_t j = roundUp(i + 1, kTileColumns); j < columns; j++) out[i * columns + j] = out[j * columns + i];
+  }
 }
 
 void combine(const Matrix& whole, const Matrix& other, bool multiplies, const Writing& writing, float* out) {

@@ -497,7 +497,9 @@ const CASES = {
       const out = make(Float32Array, rows * columns).fill(2);
       const [left, right] = [factor(rows, transposed.left), factor(columns, !transposed.right)];
       kernels.multiplyInto(left, right, transposed, { scale: 0.5, adds }, out);
-      return out;
+      const square = make(Float32Array, rows * rows).fill(2);
+      kernels.multiplyInto(left, left, { ...transposed, right: !transposed.left }, { scale: 0.5, adds }, square);
+      return [...out, ...square];
     },
   },
   'combine and decay and cosines': {
