@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { readFrames, readStrips } from '../../src/index.js';
 import { findFfmpeg } from '../../src/io/media/ffmpeg-path.js';
 import { frameTimes } from '../../src/io/media/frame-times.js';
@@ -56,6 +58,25 @@ describe('a video', () => {
     const whole = readFileSync(videos[kind]);
     const path = write(at(`cut.${kind}`), whole.subarray(0, Math.floor(0.7 * whole.length)));
     await expect(read(path).then(({ length }) => length)).rejects.toThrow('cut off');
+  });
+
+  it('from a camera is corrected too, at the cost of one more connection', async () => {
+    const stream = ffmpeg('-i', videos['wide pixels'], '-c', 'copy', '-f', 'mpegts', '-');
+    let connections = 0;
+    const server = createServer((_, response) => {
+      connections++;
+      response.write(stream, () => response.end());
+    }).listen(0, '127.0.0.1');
+    onTestFinished(() => server.close());
+    await once(server, 'listening');
+    const path = `http://127.0.0.1:${server.address().port}/`;
+    const widths = [];
+    for await (const { raw } of readStored(
+      { kind: 'live', path, stallSeconds: 60, maxDelaySeconds: 60 },
+      { codec: 'raw' },
+    ))
+      if (widths.push(raw.width) > FILM.frames) break;
+    expect([new Set(widths), connections]).toEqual([new Set([FILM.width]), 3]);
   });
 
   it('from a pipe says what it could not correct', async () => {
