@@ -153,6 +153,43 @@ double callMergeRegions(const Arguments& args) {
   return mergeRegions(graph, args.at(1, "lambda").number(0, HUGE_VAL), most, out);
 }
 
+/** Only the arcs of nodes that are in a group are checked, since no others are followed. */
+bool isSound(const Network& network, const CutProblem& problem, int32_t node) {
+  const uint32_t arcs = network.starts[network.size];
+  bool sound = std::abs(problem.costs[node]) < kLargest;
+  for (int32_t arc = network.starts[node]; arc < network.starts[node + 1]; arc++) {
+    const int32_t head = network.targets[arc], sister = network.sisters[arc];
+    if (uint32_t(head) >= network.size || uint32_t(sister) >= arcs) return false;
+    sound &= (head != node) & (network.sisters[sister] == arc) & (network.targets[sister] == node);
+    sound &= (sister >= network.starts[head]) & (sister < network.starts[head + 1]);
+    sound &= (network.weights[arc] >= 0) & (network.weights[arc] < kLargest);
+  }
+  return sound;
+}
+
+double callMinCut(const Arguments& args) {
+  const Value given = args.at(0, "network"), asked = args.at(1, "problem"), grouping = asked["groups"];
+  const size_t size = given["size"].whole(0);
+  const int32_t* starts = given["starts"].array<int32_t>(size + 1);
+  given.check(starts[0] == 0 && std::is_sorted(starts, starts + size + 1), "has rows out of order");
+  const size_t arcs = starts[size];
+  const Network network = {size,
+                           starts,
+                           given["targets"].array<int32_t>(arcs),
+                           given["sisters"].array<int32_t>(arcs),
+                           given["weights"].array<double>(arcs),
+                           given["flows"].array<double>(arcs)};
+  const Labels groups = {grouping["labels"].array<int32_t>(size), grouping["count"].whole(0)};
+  const CutProblem problem = {groups, asked["costs"].array<double>(size), asked["scale"].number(0, kLargest)};
+  for (size_t node = 0; node < size; node++) {
+    if (groups.values[node] < 0) continue;
+    grouping.check(size_t(groups.values[node]) < groups.count, "has a label that does not exist");
+    given.check(isSound(network, problem, node), "has an arc with no sister, or a weight or cost out of range");
+  }
+  minCut(network, problem, args.at(2, "out").array<uint8_t>(size));
+  return 0;
+}
+
 }  // namespace
 
 Calls segmentationCalls() {
@@ -167,6 +204,7 @@ Calls segmentationCalls() {
       {"sumRegions", guarded<callSumRegions>},
       {"findBorders", guarded<callFindBorders>},
       {"mergeRegions", guarded<callMergeRegions>},
+      {"minCut", guarded<callMinCut>},
       {"refineMotion", guarded<callRefineMotion>},
   };
 }

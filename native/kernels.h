@@ -133,6 +133,19 @@ struct MergeList {
   double* costs;
 };
 
+struct Network {
+  size_t size;
+  const int32_t *starts, *targets, *sisters;
+  const double* weights;
+  double* flows;
+};
+
+struct CutProblem {
+  Labels groups;
+  const double* costs;
+  double scale;
+};
+
 /** Luma, two colour differences, the variance of luma and of colour, and how far a pixel is toward being replaced. */
 constexpr size_t kBackgroundBands = 6;
 
@@ -184,6 +197,7 @@ size_t findBorders(const Matrix& strength, const Labels& labels, size_t room, do
 void refineMotion(const Packed& now, const Packed& before, const Labels& labels, const SparseMatrix& neighbours,
                   float* motion);
 size_t mergeRegions(const RegionGraph& graph, double lambda, size_t most, const MergeList& out);
+void minCut(const Network& network, const CutProblem& problem, uint8_t* out);
 void shiftImage(const Matrix& image, float dx, float dy, float* out);
 void compareBackground(const Bands& frame, const float* model, const Comparison& comparison, float* out);
 void learnBackground(const Bands& frame, const float* holds, float rate, float* model);

@@ -174,6 +174,26 @@ export interface MergeList {
   readonly costs: Float64Array;
 }
 
+/** A graph whose every arc has a sister that runs the other way. Their weights may differ. */
+export interface Network {
+  readonly size: number;
+  /** Node i has the arcs from `starts[i]` to `starts[i + 1]`. */
+  readonly starts: Int32Array;
+  readonly targets: Int32Array;
+  readonly sisters: Int32Array;
+  readonly weights: Float64Array;
+  /** What the last cut sent along each arc. The next starts from it, which changes only the time that it takes. */
+  readonly flows: Float64Array;
+}
+
+/** A set pays the `costs` of its nodes, and `scale` times the weights of the arcs that leave it within a group. */
+export interface CutProblem {
+  /** A node with a negative label is left out. */
+  readonly groups: Labels;
+  readonly costs: Float64Array;
+  readonly scale: number;
+}
+
 /** How a frame is compared with the background. Floors are variances. */
 export interface Comparison {
   /** In nats. */
@@ -257,6 +277,8 @@ export interface Kernels {
   refineMotion(now: Packed, before: Packed, regions: Labels, neighbours: SparseMatrix, motion: Float32Array): void;
   /** The full lambda-schedule, until a cost is above `lambda` or `out` is full. Returns how many merges it made. */
   mergeRegions(graph: RegionGraph, lambda: number, out: MergeList): number;
+  /** Marks the smallest of the sets that pay least, and updates the flows. */
+  minCut(network: Network, problem: CutProblem, out: Uint8Array): void;
   /** out(x, y) = image(x + dx, y + dy), bilinearly. Edges repeat. */
   shiftImage(image: Matrix, dx: number, dy: number, out: Float32Array): void;
   /** Each pixel's log-odds of foreground. The frame has three bands, and the model BACKGROUND_BANDS. */

@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { loadVariant, usableVariants } from '../../src/kernels/load.js';
+import { gridGraph } from '../../src/methods/graph/grid.js';
+import { networkOf } from '../../src/methods/graph/min-cut.js';
 import { zeros } from '../../src/methods/maths/matrix.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
 import { gaussiansOf } from '../../src/methods/mixture/mixture.js';
@@ -50,6 +52,11 @@ const VALID = {
     },
     1,
     { regions: new Int32Array(2), costs: new Float64Array(1) },
+  ],
+  minCut: () => [
+    networkOf(gridGraph(3, 2, 4)),
+    { groups: regions(), costs: new Float64Array(6), scale: 1 },
+    new Uint8Array(6),
   ],
   resample: () => [
     { bytes: new Uint8Array(64), width: 8, height: 8, channels: 1 },
@@ -149,6 +156,10 @@ describe.each(usableVariants().variants.slice(1))('the %s addon', (variant) => {
     ['mergeRegions', (words) => words[0].ends.fill(2, 1), /does not exist/],
     ['mergeRegions', (words) => words[0].ends.fill(1), /with itself/],
     ['mergeRegions', (words) => words[0].sums.fill(Number.NaN), /not finite/],
+    ['minCut', (words) => words[0].sisters.fill(0), /no sister/],
+    ['minCut', (words) => words[0].targets.fill(6), /no sister/],
+    ['minCut', (words) => words[1].costs.fill(Number.NaN), /out of range/],
+    ['minCut', (words) => words[1].groups.labels.fill(2), /does not exist/],
     ['eigen', (words) => words[0].fill(Number.NaN), /not finite/],
     ['multiplyInto', (words) => Object.assign(words[2], { right: true }), /differ in their depth/],
     ['combine', (words) => words.splice(1, 1, zeros(2, 2)), /can't be repeated/],

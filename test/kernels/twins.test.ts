@@ -7,6 +7,8 @@ import { plainKernels } from '../../src/kernels/plain/index.js';
 import { CANDIDATES, siftCount } from '../../src/kernels/types.js';
 import { growTree } from '../../src/methods/assignment/tree.js';
 import { asMatrix } from '../../src/methods/descriptors.js';
+import { gridGraph } from '../../src/methods/graph/grid.js';
+import { networkOf } from '../../src/methods/graph/min-cut.js';
 import { stack, transpose } from '../../src/methods/maths/matrix.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
 import { indices } from '../../src/methods/maths/vector.js';
@@ -453,6 +455,22 @@ const CASES = {
       });
       const out = { regions: make(Int32Array, 2 * most), costs: make(Float64Array, most) };
       return [kernels.mergeRegions(graph, 10 * random(), out), ...out.regions, ...out.costs];
+    },
+  },
+  minCut: {
+    shape: { width: size(90), height: size(90), count: size(5), neighbours: fc.constantFrom(4, 8) },
+    tolerance: 0.5,
+    run(kernels, { width, height, count, neighbours }, random, make) {
+      const graph = gridGraph(width, height, neighbours);
+      const { length } = graph.weights;
+      const network = { ...networkOf(graph), weights: graph.weights.map(random), flows: make(Float64Array, length) };
+      const { labels } = patches({ width, height }, random);
+      const groups = { labels: labels.map((label) => (label % (count + 1)) - Number(count > 1)), count: count + 1 };
+      return [0.2, 3, 1].flatMap((scale) => {
+        const out = make(Uint8Array, graph.size);
+        kernels.minCut(network, { groups, costs: graph.degrees.map(() => normal(random)), scale }, out);
+        return [...out];
+      });
     },
   },
   sparseStep: {

@@ -13,6 +13,7 @@ import { denseSift } from './dense-sift.js';
 import { eigen } from './eigen.js';
 import { blur, contrast } from './filters.js';
 import { countPositive, geodesicScan, maskEnergy, proposeMask, stepCosts, warpDistances } from './geodesic.js';
+import { minCut } from './min-cut.js';
 import { refineMotion } from './motion.js';
 import { columnProducts, multiply } from './multiply.js';
 import { mergeRegions } from './region-merging.js';
@@ -53,6 +54,7 @@ export const plainKernels: Kernels = {
   findBorders,
   refineMotion,
   mergeRegions,
+  minCut,
   shiftImage,
   compareBackground,
   learnBackground,

@@ -53,7 +53,7 @@ export function edgesOf({ size, starts, targets, weights }: Graph): { [Key in ke
 }
 
 /** Each node's degree without its loop. */
-export function outerDegrees({ size, starts, weights }: Graph): Float64Array {
+export function outerDegrees({ size, starts, weights }: Omit<Graph, 'degrees'>): Float64Array {
   const outer = new Float64Array(size);
   for (let node = 0; node < size; node++) {
     for (let i = starts[node]; i < starts[node + 1]; i++) outer[node] += weights[i];
