@@ -176,3 +176,12 @@ export function matchedAccuracy(clusters: ArrayLike<number>, classes: readonly (
   }
   return right / classes.length;
 }
+
+interface Spread {
+  readonly mean: number;
+  readonly deviation: number;
+}
+
+/** Duong 2013, Sec. 8.4.7. */
+export const fisherDistance = (a: Spread, b: Spread): number =>
+  (2 * (a.mean - b.mean) ** 2) / (a.deviation ** 2 + b.deviation ** 2);

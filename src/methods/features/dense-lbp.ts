@@ -13,10 +13,10 @@ import { gridOptions, overScales } from './scales.js';
 const changesIn = (pattern: number): number =>
   indices(8).filter((bit) => ((pattern >> bit) ^ (pattern >> ((bit + 1) % 8))) & 1).length;
 const UNIFORM = indices(256).filter((pattern) => changesIn(pattern) <= 2);
-const BINS = UNIFORM.length + 1;
+export const PATTERN_BINS = UNIFORM.length + 1;
 const BIN_OF = Uint8Array.from(indices(256), (pattern) => UNIFORM.indexOf(pattern) + 1);
 
-function votePatterns({ step, across, down, values: boxes }: Lattice, image: Matrix, noiseFloor: number): void {
+export function votePatterns({ step, across, down, values: boxes }: Lattice, image: Matrix, noiseFloor: number): void {
   const { values, rows, columns } = image;
   for (let y = 1; y < Math.min(down * step, rows - 1); y++) {
     for (let x = 1; x < Math.min(across * step, columns - 1); x++) {
@@ -31,7 +31,7 @@ function votePatterns({ step, across, down, values: boxes }: Lattice, image: Mat
         (Number(values[at + columns] > level) << 5) |
         (Number(values[at + columns - 1] > level) << 6) |
         (Number(values[at - 1] > level) << 7);
-      boxes[(((y / step) | 0) * across + ((x / step) | 0)) * BINS + BIN_OF[pattern]]++;
+      boxes[(((y / step) | 0) * across + ((x / step) | 0)) * PATTERN_BINS + BIN_OF[pattern]]++;
     }
   }
 }
@@ -47,8 +47,8 @@ export const denseLbp: Method<Features> = defineMethod({
       .describe('A neighbour must be brighter by more than this many grey levels.'),
   },
   create: (options): Features =>
-    overScales(BLOCK_CELLS * BINS, options, (picture, size, workspace) => {
-      const lattice = emptyLattice(size, options.step, BINS);
+    overScales(BLOCK_CELLS * PATTERN_BINS, options, (picture, size, workspace) => {
+      const lattice = emptyLattice(size, options.step, PATTERN_BINS);
       votePatterns(lattice, planeOf(picture, size), options.noiseFloor);
       return blocksOf(lattice, options.cell, 0, workspace);
     }),
