@@ -5,4 +5,4 @@ resize:
 superpixels:
   spacing: 7
 segmenter:
-  method: global-contours
+  method: learned-merging

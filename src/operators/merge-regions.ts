@@ -31,6 +31,14 @@ export const regionOptions = section({
 });
 
 export type RegionOptions = z.input<typeof regionOptions>;
+
+/** The config sections of the same names. */
+export interface MergeOptions {
+  readonly regions?: RegionOptions;
+  readonly merge?: Partial<Choice>;
+  readonly output?: { readonly quality?: boolean };
+}
+
 type Out = MergedRows | RadarReport;
 
 /** About where speckle's regions start to run together. Below it, a merge depends only on what is near. */
@@ -60,7 +68,7 @@ interface State {
  * ```
  */
 export function mergeRegions(
-  { regions = {}, merge: choice }: { readonly regions?: RegionOptions; readonly merge?: Partial<Choice> } = {},
+  { regions = {}, merge: choice, output }: MergeOptions = {},
   checkpoint?: Checkpoint,
 ): OperatorFunction<IntensityRows | RadarReport, Out> {
   const { lambda, coarseness, cell, rows, delay, hierarchy } = parseOptions(regionOptions, regions, 'regions');
@@ -82,6 +90,7 @@ export function mergeRegions(
       delay: inCells(delay),
       margin: inCells(WINDOW_MARGIN),
       hierarchy,
+      quality: output?.quality,
     };
   }
 

@@ -21,6 +21,8 @@ interface CellTypes {
   vector: Float32Array;
   /** The same, but a run may leave it out of every row, and the column is then not written. */
   optionalVector: Float32Array | undefined;
+  /** A float32 that may be left out in the same way. */
+  extraFloat32: number | undefined;
   int32s: Int32Array;
   /** Whole numbers, stored as a list of int64. */
   int64s: Float64Array;

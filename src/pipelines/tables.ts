@@ -35,6 +35,12 @@ export const masksTable = declareTable('masks', 1, {
   height: 'int32',
   run_ids: 'int64s',
   run_lengths: 'int32s',
+  quality_d: 'extraFloat32',
+  quality_e: 'extraFloat32',
+  quality_q: 'extraFloat32',
+  quality_h: 'extraFloat32',
+  quality_c: 'extraFloat32',
+  quality_dd: 'extraFloat32',
 });
 
 export const regionsTable = declareTable('regions', 1, {
@@ -48,6 +54,7 @@ export const regionsTable = declareTable('regions', 1, {
   y1: 'int32',
   mean: 'floats',
   vector: 'optionalVector',
+  distinctiveness: 'extraFloat32',
 });
 
 export const mergesTable = declareTable('merges', 1, {

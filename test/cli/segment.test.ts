@@ -85,3 +85,15 @@ it('draws every frame of a video at its rate, and says what it cannot draw', asy
   }
   expect(existsSync(at('x.png'))).toBe(false);
 });
+
+it('writes the quality scores and distinctiveness only when there are some', async () => {
+  const still = write(at('halves.png'), await encodeImage(picture((x) => (x < 50 ? 60 : 190), 101, 61)));
+  await succeed('run', 'segment', still, '--out', at('scored'), ...set('segmenter.method=mwis', 'output.quality=true'));
+  expect(readRows(at('scored'), 'masks')).toMatchObject([
+    { quality_d: 0, quality_h: expect.closeTo(Math.LN2, 3), quality_c: 0 },
+  ]);
+  expect(readRows(at('scored'), 'regions').map(({ distinctiveness }) => distinctiveness > 1)).toEqual([true, true]);
+  expect(Object.keys({ ...readRows(at('one'), 'masks')[0], ...readRows(at('one'), 'regions')[0] }).join()).not.toMatch(
+    /quality|distinct/,
+  );
+});

@@ -35,6 +35,18 @@ export const CASES = {
         'segmenter.delay=2',
       ),
   },
+  levels: {
+    messages: frames,
+    service: async () =>
+      serviceFor(
+        'segment',
+        await stored('model'),
+        'resize.maxPixels=1500',
+        'segmenter.method=regularized-quantization',
+        'segmenter.mu=100',
+        'segmenter.ids=levels',
+      ),
+  },
   watch: {
     messages: yard(36, { things: [walker(6, 28, (t) => [14 + 6 * t, 60])] }).map((frame) =>
       raw(frame, { time: String(frame.time) }),

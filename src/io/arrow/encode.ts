@@ -26,6 +26,7 @@ import type { Cell, ColumnType, Row, Table } from '../../pipelines/table.js';
 export type Metadata = Readonly<Record<string, string>>;
 
 const ITEM = new Field('item', new Float32(), true);
+const OMISSIBLE: readonly ColumnType[] = ['optionalVector', 'extraFloat32'];
 const NULLABLE: readonly ColumnType[] = ['timestamp', 'optionalFloat64', 'optionalInt64', 'optionalString', 'bytes'];
 
 function offsetsOf(items: readonly { length: number }[]): Int32Array {
@@ -109,6 +110,7 @@ function columnOf(type: ColumnType, cells: readonly Cell[]): Data {
         data: BigInt64Array.from(numbers, (cell) => BigInt(cell ?? 0)),
       });
     case 'float32':
+    case 'extraFloat32':
       return makeData({ type: new Float32(), length, data: Float32Array.from(numbers) });
     case 'float64':
       return makeData({ type: new Float64(), length, data: Float64Array.from(numbers) });
@@ -133,7 +135,9 @@ export function encodeRows(
   metadata: Metadata,
   format: 'file' | 'stream',
 ): Uint8Array {
-  const columns = Object.entries(table.columns).filter(([name, type]) => type !== 'optionalVector' || rows[0][name]);
+  const columns = Object.entries(table.columns).filter(
+    ([name, type]) => !OMISSIBLE.includes(type) || rows[0][name] !== undefined,
+  );
   const children = columns.map(([name, type]) =>
     columnOf(
       type,

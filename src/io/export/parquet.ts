@@ -18,6 +18,7 @@ const TYPES: Readonly<Record<ColumnType, Leaf & { readonly list?: boolean }>> = 
   int64: { type: 'INT64' },
   optionalInt64: { type: 'INT64' },
   float32: { type: 'FLOAT' },
+  extraFloat32: { type: 'FLOAT' },
   float64: { type: 'DOUBLE' },
   optionalFloat64: { type: 'DOUBLE' },
   timestamp: {

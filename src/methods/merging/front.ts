@@ -6,8 +6,8 @@
 // by the edge of a strip.
 import { compact, type Grouping, lookUp } from '../graph/grouping.js';
 import { mergeByFullSchedule } from './full-lambda.js';
-import { type Block, grainsOf } from './grains.js';
-import type { Merger } from './merger.js';
+import { grainsOf } from './grains.js';
+import type { Block, Merger } from './merger.js';
 import {
   contract,
   cropCells,
@@ -98,7 +98,8 @@ function joinPairs(front: Front, isChosen: (a: number, b: number) => boolean): U
 
 function addGrains(front: Front, block: Block, { merge, lambda, grainLambda }: Schedule): Union[] {
   const { columns } = block.cells;
-  const grains = grainsOf(block, merge, Math.min(lambda, grainLambda));
+  const level = Math.min(lambda, grainLambda);
+  const grains = merge.grains?.(block, level) ?? grainsOf(block, merge, level);
   const old = front.graph.areas.length;
   const above = front.labels.subarray(-columns);
   const labels = new Int32Array(front.labels.length + grains.labels.length);
@@ -130,7 +131,7 @@ export function advance(
   schedule: Schedule,
 ): { unions: Union[]; graph: RegionGraph; labels: Int32Array } {
   // A scene that comes whole gets the exact schedule.
-  const whole = waiting === 0 && front.labels.length === 0;
+  const whole = waiting === 0 && front.labels.length === 0 && !schedule.merge.grains;
   if (whole) Object.assign(front, graphOfCells(block.cells));
   const unions = whole ? [] : addGrains(front, block, schedule);
   const merges = schedule.merge(front.graph, schedule.lambda);

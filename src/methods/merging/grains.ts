@@ -1,28 +1,16 @@
 // The first, cheap merges make grains: small regions that depend only on the cells near them. So they
 // can be made a tile at a time, in the cache. Each tile is merged with a halo around it, and decides
 // only which of its own cells go with the one to the left and the one above.
-import { compact, type Grouping, rootOf, separate } from '../graph/grouping.js';
-import type { Merger } from './merger.js';
-import { type Cells, cropCells, graphOfCells, replay } from './region-graph.js';
+import { compact, rootOf, separate } from '../graph/grouping.js';
+import type { Block, Grains, Merger } from './merger.js';
+import { cropCells, graphOfCells, replay } from './region-graph.js';
 
 /** In cells. */
 export const HALO = 6;
 const TILE = 128;
 
-/** Rows of cells. Those from `begin` to `end` are new, and the others are their halo. */
-export interface Block {
-  readonly cells: Cells;
-  readonly begin: number;
-  readonly end: number;
-}
-
-/** The grains of a block's new cells, with -1 for no data. */
-export interface Grains extends Grouping {
-  /** 1 for each cell of the first row that is of one grain with the cell above it. */
-  readonly continued: Uint8Array;
-}
-
-function cuts(begin: number, end: number): number[] {
+/** Where the tiles along one side begin and end. */
+export function tileCuts(begin: number, end: number): number[] {
   const count = Math.max(1, Math.round((end - begin) / TILE));
   return Array.from({ length: count + 1 }, (_, i) => begin + Math.round((i * (end - begin)) / count));
 }
@@ -57,7 +45,7 @@ export function grainsOf({ cells, begin, end }: Block, merge: Merger, lambda: nu
     }
   }
 
-  const [xs, ys] = [cuts(0, columns), cuts(begin, end)];
+  const [xs, ys] = [tileCuts(0, columns), tileCuts(begin, end)];
   for (let row = 1; row < ys.length; row++) {
     for (let column = 1; column < xs.length; column++) mergeTile(xs[column - 1], ys[row - 1], xs[column], ys[row]);
   }

@@ -1,5 +1,6 @@
 // Turns a scene's settled rows to run-length masks, and keeps each region's totals until it is finished.
 
+import type { Quality } from '../duho/quality.js';
 import type { Front, Union } from '../merging/front.js';
 import { MOST_RUNS } from '../regions/runs.js';
 import type { Line } from './lines.js';
@@ -10,6 +11,8 @@ export interface MaskStrip {
   readonly height: number;
   readonly ids: Float64Array;
   readonly lengths: Int32Array;
+  /** Only when it was asked for, and the rows hold data. */
+  readonly quality?: Quality;
 }
 
 export interface RadarRegion {

@@ -16,6 +16,7 @@ import type { Joining } from '../segmenter/segmenter.js';
 import type { Calibration } from './calibration.js';
 import { logCells } from './cells.js';
 import { type Line, powerOf } from './lines.js';
+import { maskQuality } from './mask-quality.js';
 import {
   closeRegion,
   type Ledger,
@@ -50,6 +51,7 @@ export interface StretchSettings extends Schedule, Pick<Calibration, 'floors' | 
   readonly delay: number;
   readonly margin: number;
   readonly hierarchy: boolean;
+  readonly quality?: boolean;
 }
 
 export interface Settled {
@@ -119,11 +121,16 @@ export function settleRows(stretch: Stretch, last: boolean, settings: StretchSet
 
   for (const union of unions) recordUnion(ledger, union);
   rename(stretch.gathered, unions);
-  const masks = recordRows(ledger, front, lines.slice(begin, end), {
+  const plain = recordRows(ledger, front, lines.slice(begin, end), {
     top: top + begin,
     firstCell: (begin / side) * columns,
     side,
   });
+  const scored = (mask: MaskStrip): MaskStrip => ({
+    ...mask,
+    quality: maskQuality(mask, powers.slice(mask.top - top, mask.top - top + mask.height)),
+  });
+  const masks = settings.quality ? plain.map(scored) : plain;
   const window = { top, rows: [...powers], begin, end, side, ...regions };
   stretch.recorded = end;
   return { masks, unions, window, ...letGo(stretch, last ? end : Math.max(0, end - settings.margin), last, settings) };

@@ -12,10 +12,9 @@ import {
   type RegionGraph,
   replay,
 } from '../merging/region-graph.js';
-import { mergeSlot } from '../merging/slot.js';
 import { between, whole } from '../options.js';
 import type { Bands } from '../picture/bands.js';
-import { choose, defineMethod, type Method } from '../slot.js';
+import { defineMethod, type Method } from '../slot.js';
 import type { Segmentation, Segmenter, SegmenterKind } from './segmenter.js';
 
 const lambda = between(0, 1e12)
@@ -66,7 +65,7 @@ export const koepflerSegmenter: Method<SegmenterKind> = defineMethod({
   summary: 'the same energy, by sweeps at a fixed schedule of lambdas; a slow baseline',
   options: { lambda, ...koepfler.options },
   create({ lambda: last, ...schedule }): SegmenterKind {
-    const merge = choose(mergeSlot, { ...schedule, method: koepfler.name });
+    const merge = koepfler.create({ ...schedule, method: koepfler.name });
     return segmenterBy((graph) => [merge(graph, last)]);
   },
 });

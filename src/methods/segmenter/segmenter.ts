@@ -17,6 +17,8 @@ export interface Segmentation {
   readonly labels: Int32Array;
   readonly ids: Float64Array;
   readonly hierarchy?: readonly Joining[];
+  /** How much each region stands out from the rest of the frame, from the methods that know. */
+  readonly scores?: Float32Array;
 }
 
 /** Gives one segmentation for each frame, in order, though it may hold some back. `State` is plain data. */

@@ -11,6 +11,7 @@ import { regionOptions } from '../../operators/merge-regions.js';
 import type { RadarReport, RadarScene, RegionReport, SceneReport } from '../../operators/radar-scene.js';
 import { sarOptions } from '../../operators/to-intensity.js';
 import type { Findings, Pipeline, Plan, Result } from '../pipeline.js';
+import { qualityColumns, qualityOption } from '../quality.js';
 import type { Rows, Table } from '../table.js';
 import { detectionsTable, masksTable, mergesTable, regionsTable, scenesTable } from '../tables.js';
 import { prescreenRadar, type RadarOptions } from './prescreen-radar.js';
@@ -28,6 +29,7 @@ const radarOptions = {
   }).prefault({}),
   group: groupOptions.prefault({}),
   discriminate: choiceSchema(rankerSlot),
+  output: section({ quality: qualityOption }).prefault({}),
   train: section({
     examples: whole(100).default(100_000).describe('About the most candidates to learn from; 1.3 kB each.'),
     trees: whole(1, 10_000).default(250).describe('Trees in the discriminator.'),
@@ -77,17 +79,21 @@ function sceneRows({ scene, lambda, time, timestamp }: SceneReport): Rows {
   ]);
 }
 
-function regionRows({ time, timestamp, width, masks, unions, finished, hierarchy }: RegionReport): Rows[] {
+function regionRows(
+  { time, timestamp, width, masks, unions, finished, hierarchy }: RegionReport,
+  scored: boolean,
+): Rows[] {
   const key = { frame: FRAME, time, timestamp };
   return [
     masksTable.of(
-      masks.map(({ top, height, ids, lengths }) => ({
+      masks.map(({ top, height, ids, lengths, quality }) => ({
         ...key,
         y0: top,
         width,
         height,
         run_ids: ids,
         run_lengths: lengths,
+        ...(scored && qualityColumns(quality)),
       })),
     ),
     regionsTable.of(
@@ -106,7 +112,7 @@ function regionRows({ time, timestamp, width, masks, unions, finished, hierarchy
   ];
 }
 
-function toResult(report: RadarReport): Result {
+function toResult(report: RadarReport, { output }: RadarOptions): Result {
   const settled = 0;
   switch (report.kind) {
     case 'scene':
@@ -116,7 +122,10 @@ function toResult(report: RadarReport): Result {
         remark: { kind: 'note', text: choiceText(report.scene.scale, report.scene.scaleFrom) },
       };
     case 'regions':
-      return { rows: regionRows(report), settled: Math.max(0, ...report.masks.map(({ top, height }) => top + height)) };
+      return {
+        rows: regionRows(report, output?.quality === true),
+        settled: Math.max(0, ...report.masks.map(({ top, height }) => top + height)),
+      };
     case 'targets': {
       const key = { frame: FRAME, time: report.time, timestamp: report.timestamp };
       return {
@@ -154,13 +163,21 @@ export const radarPipeline: Pipeline<RadarConfig, RadarPlan, Strip> = {
   options: radarOptions,
   slots: [mergeSlot, detectorSlot, rankerSlot],
   tables: () => [scenesTable, masksTable, regionsTable, mergesTable, detectionsTable] as Table[],
-  plan({ sar, regions, merge, detect, group, discriminate }, model, { signals: _signals, ...mask } = {}): RadarPlan {
+  plan(
+    { sar, regions, merge, detect, group, discriminate, output },
+    model,
+    { signals: _signals, ...mask } = {},
+  ): RadarPlan {
     // A wrong choice or model is then refused once, and not for each scene.
     choose(detectorSlot, detect);
     choose(rankerSlot, discriminate)(model);
-    const options = { sar, regions, merge, detect, mask, group, discriminate, model };
+    const options = { sar, regions, merge, detect, mask, group, discriminate, output, model };
     return { pipeline: 'sar', metadata: { model: model.fingerprint }, warnings: [], allocatesMuch: true, options };
   },
-  operator: ({ options }, checkpoint) => pipe(prescreenRadar(options, checkpoint), map(toResult)),
+  operator: ({ options }, checkpoint) =>
+    pipe(
+      prescreenRadar(options, checkpoint),
+      map((report) => toResult(report, options)),
+    ),
   findings,
 };

@@ -4,7 +4,7 @@ import type { Strip } from '../../methods/radar/strip.js';
 import type { Choice } from '../../methods/slot.js';
 import type { Checkpoint } from '../../operators/checkpoint.js';
 import { type AlarmGroups, type GroupOptions, groupAlarms } from '../../operators/group-alarms.js';
-import { mergeRegions, type RegionOptions } from '../../operators/merge-regions.js';
+import { type MergeOptions, mergeRegions } from '../../operators/merge-regions.js';
 import type { RadarReport } from '../../operators/radar-scene.js';
 import { rankTargets } from '../../operators/rank-targets.js';
 import { timed } from '../../operators/stopwatch.js';
@@ -12,10 +12,8 @@ import { type Areas, testClutter } from '../../operators/test-clutter.js';
 import { type IntensityOptions, toIntensity } from '../../operators/to-intensity.js';
 
 /** The config sections of the same names. */
-export interface RadarOptions {
+export interface RadarOptions extends MergeOptions {
   readonly sar?: IntensityOptions;
-  readonly regions?: RegionOptions;
-  readonly merge?: Partial<Choice>;
   readonly detect?: Partial<Choice>;
   readonly mask?: Areas;
   readonly group?: GroupOptions;

@@ -2,11 +2,14 @@ import { map, pipe } from 'rxjs';
 import { z } from 'zod';
 import { affinityOptions } from '../../methods/affinity/links.js';
 import { boundarySlot } from '../../methods/boundaries/slot.js';
+import { type Quality, qualityOf } from '../../methods/duho/quality.js';
 import { section } from '../../methods/options.js';
 import { partitionSlot } from '../../methods/partition/slot.js';
+import { componentsOf, labOf } from '../../methods/picture/bands.js';
 import { encodeRuns, MOST_RUNS } from '../../methods/regions/runs.js';
 import { segmenterSlot } from '../../methods/segmenter/slot.js';
-import { choiceSchema } from '../../methods/slot.js';
+import { choiceSchema, choose } from '../../methods/slot.js';
+import { freshArrays } from '../../methods/workspace.js';
 import type { DescribedFrame } from '../../operators/describe-regions.js';
 import { edgeOptions } from '../../operators/find-edges.js';
 import { superpixelOptions } from '../../operators/find-superpixels.js';
@@ -14,6 +17,7 @@ import { shotOptions } from '../../operators/mark-shots.js';
 import { resizeOptions } from '../../operators/to-lab.js';
 import { modelMetadata } from '../index/pipeline.js';
 import type { Findings, Pipeline, Plan, Result } from '../pipeline.js';
+import { qualityColumns, qualityOption } from '../quality.js';
 import type { Table } from '../table.js';
 import { edgesTable, masksTable, mergesTable, regionsTable } from '../tables.js';
 import { type SegmentOptions, segmentVideo } from './segment-video.js';
@@ -33,6 +37,7 @@ const segmentOptions = {
   output: section({
     vectors: flag.describe('Whether each row of `regions` gets a `vector`, made with the model.'),
     edges: flag.describe('Whether to write the `edges` table.'),
+    quality: qualityOption,
   }).prefault({}),
 };
 
@@ -40,9 +45,16 @@ type SegmentConfig = z.output<z.ZodObject<typeof segmentOptions>>;
 
 interface SegmentPlan extends Plan {
   readonly options: SegmentOptions;
+  readonly quality: boolean;
 }
 
-function toResult({ frame, labels, ids, width, regions, hierarchy = [], edges = [] }: DescribedFrame): Result {
+function qualityIn({ frame, labels, ids, width, height }: DescribedFrame): Quality {
+  return qualityOf(labOf(componentsOf(frame, { width, height }), freshArrays), { labels, count: ids.length });
+}
+
+function toResult(described: DescribedFrame, quality: boolean): Result {
+  const { frame, labels, ids, width, regions, scores, hierarchy = [], edges = [] } = described;
+  const extras = quality && qualityColumns(qualityIn(described));
   const key = { frame: frame.index, time: frame.time, timestamp: frame.timestamp };
   const strips = encodeRuns(labels, width, MOST_RUNS).map((strip) => ({
     ...key,
@@ -51,10 +63,13 @@ function toResult({ frame, labels, ids, width, regions, hierarchy = [], edges = 
     height: strip.height,
     run_ids: new Float64Array(strip.labels.map((label) => ids[label])),
     run_lengths: new Int32Array(strip.lengths),
+    ...extras,
   }));
   const rows = [
     masksTable.of(strips),
-    regionsTable.of(regions.map(({ id, vector, ...region }) => ({ ...key, region: id, ...region, vector }))),
+    regionsTable.of(
+      regions.map(({ id, ...region }, i) => ({ ...key, region: id, ...region, distinctiveness: scores?.[i] })),
+    ),
     mergesTable.of(hierarchy.map((joining) => ({ ...key, ...joining, hierarchy: true }))),
     edgesTable.of(edges.map((edgel) => ({ ...key, ...edgel }))),
   ];
@@ -85,15 +100,22 @@ export const segmentPipeline: Pipeline<SegmentConfig, SegmentPlan> = {
   slots: [boundarySlot, segmenterSlot, partitionSlot],
   tables: ({ options }) => [masksTable, regionsTable, mergesTable, ...(options.edges ? [edgesTable] : [])] as Table[],
   plan({ shots, resize, boundaries, superpixels, affinity, partition, segmenter, edges, output }, model): SegmentPlan {
+    // Settings that don't go together are then refused once, and not for each stream.
+    choose(segmenterSlot, segmenter);
     const extras = { edges: output.edges ? edges : undefined, model: output.vectors ? model : undefined };
     return {
       pipeline: 'segment',
       metadata: modelMetadata(model),
       warnings: [],
       allocatesMuch: true,
+      quality: output.quality,
       options: { shots, resize, boundaries, superpixels, affinity, partition, segmenter, ...extras },
     };
   },
-  operator: ({ options }, checkpoint) => pipe(segmentVideo(options, checkpoint), map(toResult)),
+  operator: ({ options, quality }, checkpoint) =>
+    pipe(
+      segmentVideo(options, checkpoint),
+      map((frame) => toResult(frame, quality)),
+    ),
   findings,
 };
