@@ -2,6 +2,7 @@
 // a few minutes, and CI runs it.
 import { type Broker, startBroker } from '../scripts/kafka/broker.js';
 import { accurateConfig, sceneAccuracy } from './checks/accuracy.js';
+import { borders } from './checks/borders.js';
 import { otherClients } from './checks/clients.js';
 import { coil, crossEntropy } from './checks/clustering.js';
 import { encoderClaims } from './checks/encoders.js';
@@ -10,11 +11,15 @@ import { faults } from './checks/faults.js';
 import { ntnFidelity } from './checks/fidelity.js';
 import { againstGdal } from './checks/gdal.js';
 import { kafkaRoundTrip } from './checks/kafka.js';
+import { largeFrames } from './checks/large-frames.js';
 import { memory, memoryUnderLoad } from './checks/memory.js';
 import { pretrainedNetwork } from './checks/network.js';
+import { fusion, stills } from './checks/photographs.js';
+import { qualityScores } from './checks/quality.js';
 import { falseAlarms, strips } from './checks/radar.js';
 import { retrieval } from './checks/retrieval.js';
-import { reduction, stills, tracks } from './checks/segmentation.js';
+import { segmentPapers } from './checks/segment-papers.js';
+import { reduction, tracks } from './checks/segmentation.js';
 import { ships } from './checks/ships.js';
 import { shotBoundaries } from './checks/shots.js';
 import { againstVlfeat } from './checks/vlfeat.js';
@@ -49,6 +54,11 @@ const CHECKS: Readonly<Record<string, () => Figures>> = {
   entropy: () => crossEntropy(full),
   tracks: () => tracks(full),
   stills,
+  borders: () => (full ? borders() : []),
+  fusion: () => (full ? fusion() : []),
+  quality: () => (full ? qualityScores() : []),
+  noise: () => segmentPapers(full),
+  large: () => (full ? largeFrames() : []),
   reduction: () => (full ? reduction() : []),
   endurance: () => (full ? endurance() : []),
   gdal: againstGdal,

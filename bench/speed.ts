@@ -1,4 +1,4 @@
-// `npm run bench [-- index train heads search segment sar watch kafka viewer]`: our speed beside the peers', in one run on one core. Linux only.
+// `npm run bench [-- index train heads search segment stills pursuit sar watch kafka viewer]`: our speed beside the peers', in one run on one core. Linux only.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -17,8 +17,10 @@ import { type Figure, ratio, report } from './figure.js';
 import { headSpeed } from './head-speed.js';
 import { kafkaSpeed } from './kafka-speed.js';
 import { asBytes, BENCH_SIZE, buildVlfeat, modelWords, PEERS, preparePython, projectedFrames } from './peers.js';
+import { pursuitSpeed } from './pursuit-speed.js';
 import { radarSpeed } from './radar-speed.js';
 import { searchSpeed } from './search-speed.js';
+import { stillsSpeed } from './stills-speed.js';
 import { trainingSpeed } from './training-speed.js';
 import { viewerSpeed } from './viewer-speed.js';
 import { watchSpeed } from './watch-speed.js';
@@ -169,6 +171,8 @@ async function* figures(pipelines: readonly string[]): AsyncGenerator<Figure> {
   if (pipelines.includes('heads')) yield* headSpeed();
   if (pipelines.includes('search')) yield* searchSpeed();
   if (pipelines.includes('segment')) yield* segmenting();
+  if (pipelines.includes('stills')) yield* stillsSpeed();
+  if (pipelines.includes('pursuit')) yield* pursuitSpeed();
   if (pipelines.includes('sar')) yield* radarSpeed();
   if (pipelines.includes('watch')) yield* watchSpeed();
 }
@@ -178,6 +182,6 @@ await report(
   figures(
     process.argv.length > 2
       ? process.argv.slice(2)
-      : ['index', 'train', 'heads', 'search', 'segment', 'sar', 'watch', 'kafka', 'viewer'],
+      : ['index', 'train', 'heads', 'search', 'segment', 'stills', 'pursuit', 'sar', 'watch', 'kafka', 'viewer'],
   ),
 );

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { readMasks } from '../../src/io/arrow/read-masks.js';
 import type { LabelMap } from '../../src/methods/regions/overlay.js';
 import { runInto, settings } from '../command.js';
-import { dataPath, ROOT, videosIn } from '../data.js';
+import { videosIn } from '../data.js';
 import { atLeast, atMost, type Figure } from '../figure.js';
 import {
   addOverlaps,
@@ -13,18 +13,17 @@ import {
   mean,
   type Overlaps,
   readTruth,
-  regionScores,
   trackAccuracy,
   trackIou,
   volumeF,
 } from '../metrics.js';
 
-const COMPARED = ['blackswan', 'drift-straight', 'horsejump-high', 'libby'];
+export const COMPARED = ['blackswan', 'drift-straight', 'horsejump-high', 'libby'];
 const CAMVID_UNLABELLED = 11;
 /** Each variant is credited with its best `maxCut`, as in the paper's "optimal dataset scale". These lie about it. */
 const CUTS = { weighted: [0.007, 0.01, 0.014, 0.02], unweighted: [0.04, 0.06, 0.1] };
 
-const nameOf = (video: string): string => basename(video, '.mp4');
+export const nameOf = (video: string): string => basename(video, '.mp4');
 
 /** Our map and the true one, for each frame. A video's true maps are in the folder of its name. */
 async function* pairsOf(out: string, video: string): AsyncGenerator<[LabelMap, LabelMap]> {
@@ -40,11 +39,11 @@ async function overlapsOf(out: string, video: string): Promise<Overlaps> {
   return overlaps;
 }
 
-async function davis(
+export async function davis(
   videos: readonly string[],
-  ...pairs: string[]
+  ...words: string[]
 ): Promise<{ name: string; iou: number; tracks: number }[]> {
-  const out = runInto('segment', ...videos, ...settings(...pairs));
+  const out = runInto('segment', ...videos, ...words);
   const scores = [];
   for (const video of videos) {
     const overlaps = await overlapsOf(out, video);
@@ -62,7 +61,7 @@ export async function* tracks(full: boolean): AsyncGenerator<Figure> {
   if (!full) return;
   for (const score of scores) yield { name: score.name, value: `IoU ${score.iou.toFixed(3)}, ${score.tracks} tracks` };
   for (const pairs of [[], ['partition.method=tree'], ['segmenter.reduction=spectral']]) {
-    const all = pairs.length > 0 ? await davis(videos, ...pairs) : scores;
+    const all = pairs.length > 0 ? await davis(videos, ...settings(...pairs)) : scores;
     const value = `IoU ${mean(all.map(({ iou }) => iou)).toFixed(3)}, ${mean(all.map((score) => score.tracks)).toFixed(0)} tracks`;
     yield { name: `all eight, ${pairs[0] ?? 'default'}`, value };
   }
@@ -117,24 +116,4 @@ export async function* reduction(): AsyncGenerator<Figure> {
       yield { ...figure, value: `${figure.value} (${streamed[i].toFixed(3)} against ${scores[i].toFixed(3)})` };
     }
   }
-}
-
-export async function* stills(): AsyncGenerator<Figure> {
-  const folder = dataPath('bsds500/images');
-  const out = runInto(join(ROOT, 'config', 'segment-image.yaml'), folder);
-  const truths = readdirSync(dataPath('bsds500/truth'));
-  const scores: number[][] = [];
-  for (const image of readdirSync(folder)) {
-    const ours = (await readMasks(out, join(folder, image))).mapOf(0) as LabelMap;
-    const people: number[][] = [];
-    for (const name of truths.filter((own) => own.startsWith(`${image.split('.')[0]}_`))) {
-      const truth = await readTruth(dataPath(join('bsds500/truth', name)));
-      people.push(regionScores(addOverlaps(new Map(), fitted(ours, truth), truth)));
-    }
-    scores.push([0, 1, 2].map((column) => mean(people.map((row) => row[column]))));
-  }
-  const [covering, pri, vi] = [0, 1, 2].map((column) => mean(scores.map((row) => row[column])));
-  yield atLeast('BSDS covering', covering, 0.54, 3);
-  yield atLeast('BSDS PRI', pri, 0.79, 3);
-  yield atMost('BSDS VI', vi, 2, 3);
 }

@@ -12,14 +12,18 @@ export interface Section {
   readonly columns: readonly string[];
   /** So many of the first columns are scores, in which more is better. The last is a time. */
   readonly scores: number;
+  /** In so many after them, less is better. */
+  readonly costs?: number;
   readonly rows: readonly MethodRow[];
 }
 
 /** Times this much apart are more than the machine's noise. */
 const SLOWER = 1.25;
 
-function verdict(cells: readonly string[], usual: readonly string[], { columns, scores }: Section): string {
-  const lost = columns.slice(0, scores).filter((_, i) => cells[i] && Number(cells[i]) < Number(usual[i]));
+function verdict(cells: readonly string[], usual: readonly string[], { columns, scores, costs = 0 }: Section): string {
+  const lost = columns
+    .slice(0, scores + costs)
+    .filter((_, i) => cells[i] && (i < scores ? 1 : -1) * (Number(cells[i]) - Number(usual[i])) < 0);
   if (Number(cells[cells.length - 1]) > SLOWER * Number(usual[usual.length - 1])) lost.push('time');
   return lost.length > 0 ? ` **Loses on ${lost.join(' and ')}.**` : '';
 }
