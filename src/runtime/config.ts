@@ -12,6 +12,7 @@ import { pipelineNamed } from '../pipelines/registry.js';
 import type { WatchConfig } from '../pipelines/watch/pipeline.js';
 
 const MIB = 2 ** 20;
+const PATH_LIKE = /[./\\]/;
 
 /** The sections that every pipeline's config has. */
 export const runtimeOptions = {
@@ -95,8 +96,16 @@ async function readLayer(path: string): Promise<Layer> {
   const { model, mask = {}, classify, clips } = layer as Partial<RuntimeConfig & WatchConfig>;
   const located = (file: string | undefined): string | undefined =>
     file === undefined ? file : pathNamedIn(path, file);
+  // A bare word names the network that comes with framesift.
+  const withNetwork = (own: unknown): Layer => {
+    const network = isLayer(own) && isLayer(own.features) && own.features.network;
+    return typeof network === 'string' && PATH_LIKE.test(network) ? { features: { network: located(network) } } : {};
+  };
+  const channels = isLayer(layer.channels) && Object.entries(layer.channels);
   return layered(
     layer,
+    withNetwork(layer),
+    channels ? { channels: Object.fromEntries(channels.map(([name, own]) => [name, withNetwork(own)])) } : {},
     { model: located(model) },
     layer.mask ? { mask: { ignore: located(mask.ignore), within: located(mask.within) } } : {},
     classify ? { classify: { model: located(classify.model) } } : {},
@@ -109,7 +118,7 @@ export async function loadConfig(target: string, settings: readonly string[]): P
   if (hasVideoName(target) || hasSceneName(target)) {
     throw new UsageError(`name a pipeline or a config before the inputs, as in: framesift run index ${target}`);
   }
-  const base = /[./\\]/.test(target) ? await readLayer(target) : { pipeline: target };
+  const base = PATH_LIKE.test(target) ? await readLayer(target) : { pipeline: target };
   return check(layered(base, parseSettings(settings)));
 }
 

@@ -113,6 +113,15 @@ describe('a config', () => {
     });
   });
 
+  it('names its networks relative to itself', async () => {
+    const onnx = (network) => `{features: {method: onnx, network: ${network}}}`;
+    const text = `features: {method: onnx, network: a.onnx}\nchannels: {b: ${onnx('nets\\b.onnx')}, c: ${onnx('example')}}`;
+    expect((await loadConfig(write(at('n.yaml'), text), [])).config).toMatchObject({
+      features: { method: 'onnx', network: at('a.onnx') },
+      channels: { b: { features: { network: at('nets', 'b.onnx') } }, c: { features: { network: 'example' } } },
+    });
+  });
+
   it('takes the same figures from --set, but not for a password', async () => {
     const { config } = await loadConfig('index', [
       'files.maxSeconds=0,5',
