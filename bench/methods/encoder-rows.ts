@@ -33,7 +33,7 @@ function row(name: string, advice: string, motion = false): MethodRow {
 export const encoderSection: Section = {
   title: 'Encoders',
   method: `A row is \`config/index-NAME.yaml\`, with any \`--set\` words after the name; [encoders.md](encoders.md) explains them. They are
-measured as above, but on every 16th frame of ucf101-8 with a clip as one shot. A head is learned anew for each fold. Training is on
+measured as under Indexing, but on every 16th frame of ucf101-8 with a clip as one shot. A head is learned anew for each fold. Training is on
 Scene-15, or for \`block-subspaces\` on ucf101-8, and its memory is the process's peak.`,
   columns: ['Scene-15', 'ucf101-8', 'values in a code', 'training, s', 'training, GB', 'ms a frame'],
   scores: 2,
@@ -48,7 +48,7 @@ Scene-15, or for \`block-subspaces\` on ucf101-8, and its memory is the process'
     row('region-covariance encode.method=vlad', 'The same, at less cost: log-Euclidean VLAD.'),
     row('block-subspaces', 'The concepts are moving textures.', true),
     row('high-order', 'You want a sparse code: under a third of its values are not 0.'),
-    row('zero-order', 'A baseline.'),
+    row('zero-order', 'A baseline. It is 2 points behind `high-order` here, and 8 in the paper.'),
     row('local-fisher', 'A baseline.'),
     row('average', 'A baseline.'),
     row('covariance', 'Codes must be short, with no codebook.'),
@@ -56,9 +56,15 @@ Scene-15, or for \`block-subspaces\` on ucf101-8, and its memory is the process'
     row('covariance encode.dims=31', 'Codes must be under 512 values.'),
     row('bilinear', 'In place of `covariance`, with no eigenvectors.'),
     row('smso', 'You want to choose the length freely.'),
-    row('generalized-gaussian', 'Parts of the frame mislead.'),
+    row(
+      'generalized-gaussian',
+      "Parts of the frame mislead. The paper's gain from the weights does not show on frozen SIFT: `covariance` does as well.",
+    ),
     row('robust-covariance', 'Descriptors have heavy tails or outliers.'),
-    row('compact-bilinear', 'You want the third or fourth order too.'),
+    row(
+      'compact-bilinear',
+      'You want the third or fourth order too. On frozen SIFT it is not ahead of full pooling, as it is in the paper.',
+    ),
     row('hadamard-bilinear', 'A baseline.'),
     row('fusion', 'What two features show at the same place matters.'),
     row('as-is', "You have a trained network. This row is the example's edge filters; benchmarks.md has a real one."),
