@@ -1,13 +1,15 @@
 import type { OperatorFunction } from 'rxjs';
+import { takeTimes } from '../operators/stopwatch.js';
 import { sampleCodes, sampleDescriptors } from '../pipelines/index/training.js';
 import type { Plan, Result, StreamName } from '../pipelines/pipeline.js';
 import { pipelineNamed } from '../pipelines/registry.js';
 import { sampleCandidates } from '../pipelines/sar/training.js';
+import { probed } from './probed.js';
 
 /** All that a worker thread can do to a stream. Each takes plain data, and the stream's number and name. */
 const JOBS = {
   pipeline: (plan: Plan, _place: number, name: StreamName): OperatorFunction<never, Result> =>
-    pipelineNamed(plan.pipeline).operator(plan, undefined, name),
+    probed(plan, name, pipelineNamed(plan.pipeline).operator(plan, undefined, name), takeTimes),
   sampleDescriptors,
   sampleCodes,
   sampleCandidates,
