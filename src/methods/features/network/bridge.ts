@@ -10,7 +10,8 @@ const START_MS = 120_000;
 let link: ThreadSetup | undefined;
 
 function awaitAnswer({ port, answered }: ThreadSetup, milliseconds?: number): unknown {
-  Atomics.wait(answered, 0, 0, milliseconds);
+  // The notice of the last answer may come only now, if that answer was seen without it.
+  while (Atomics.wait(answered, 0, 0, milliseconds) === 'ok');
   Atomics.store(answered, 0, 0);
   const answer: Answer = receiveMessageOnPort(port)?.message ?? {
     failure: 'the thread that runs networks did not start',
