@@ -44,4 +44,4 @@ if (!installed()) {
   runNode([process.env.npm_execpath, 'ci', '--include=dev', '--no-audit', '--no-fund'], installEnvironment());
 }
 runNode(['scripts/build-native.mjs']);
-runNode(['scripts/prepare.mjs']);
+runNode(['scripts/build-typescript.mjs']);

@@ -50,7 +50,7 @@ export const liveEpoch = (): number => Math.floor((Date.now() - Date.UTC(2020, 0
 type Named = Omit<Input, 'epoch'>;
 
 /** Puts 2.jpg before 10.jpg. */
-const naturalOrder = new Intl.Collator('en', { numeric: true }).compare;
+export const naturalOrder = new Intl.Collator('en', { numeric: true }).compare;
 
 const isFolder = async (path: string): Promise<boolean> =>
   (await stat(path).catch(() => undefined))?.isDirectory() ?? false;

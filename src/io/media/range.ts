@@ -5,7 +5,7 @@ import { decodeWithSound, type SoundedPacket, type SoundOptions } from './sound.
 import { isRepeatable } from './video.js';
 
 /** A seek aims this many seconds early, since some containers land on the key frame after the target. */
-const SEEK_MARGIN = 15;
+export const SEEK_MARGIN = 15;
 /** Below this, listing the packets and starting ffmpeg again costs about what it saves. */
 const SHORTEST_SEEK = 15;
 /** Times come from ffmpeg in microseconds. */

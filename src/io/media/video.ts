@@ -8,8 +8,6 @@ import { inputArguments, type VideoInput } from './input-arguments.js';
 import { deviceOf, isUrl } from './names.js';
 import { type Packet, readNut } from './nut.js';
 
-export { inputArguments };
-
 const CODECS = {
   raw: ['-c:v', 'rawvideo', '-pix_fmt', 'yuv420p'],
   jpeg: ['-c:v', 'mjpeg', '-pix_fmt', 'yuvj420p', '-qmin', '1', '-q:v', '1'],

@@ -1,5 +1,6 @@
 // Runs a segmenter of frames on a radar scene. It divides each tile as a picture, and its regions are the grains:
 // the full schedule then joins those, across the seams and within tiles, that differ too little for lambda.
+import type { z } from 'zod';
 import { affinityOptions } from '../affinity/links.js';
 import { boundarySlot } from '../boundaries/slot.js';
 import { connectedPixels } from '../graph/components.js';
@@ -75,12 +76,28 @@ function mergerBy(kind: SegmenterKind, partition: SegmenterSettings['partition']
 
 const onTiles = (summary: string): string => `${summary}; a tile at a time`;
 
-export const tilesBy = ({ name, summary, options, create }: Method<SegmenterKind>): Method<Merger> => ({
-  name,
-  summary: onTiles(summary),
-  options,
-  create: (choice): Merger => mergerBy(create(choice), {}),
-});
+/** `defaults` replace the method's own. A tile is better cut too finely, since its regions can still be joined. */
+export function tilesBy(
+  { name, summary, options, create }: Method<SegmenterKind>,
+  defaults: Readonly<Record<string, number>> = {},
+): Method<Merger> {
+  const changed = Object.entries(defaults).map(([key, value]) => {
+    const own = options[key] as z.ZodDefault<z.ZodNumber>;
+    return [
+      key,
+      own
+        .unwrap()
+        .default(value)
+        .describe(own.description ?? key),
+    ];
+  });
+  return {
+    name,
+    summary: onTiles(summary),
+    options: { ...options, ...Object.fromEntries(changed) },
+    create: (choice): Merger => mergerBy(create(choice), {}),
+  };
+}
 
 /** The partitioner cuts the graph of the tile's superpixels. */
 export const tilesCutBy = ({ name, summary, options }: Method<Partitioner>): Method<Merger> => ({

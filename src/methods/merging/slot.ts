@@ -19,7 +19,10 @@ export const mergeSlot: Slot<Merger> = {
     koepfler,
     cutPursuitMerger,
     quantizationMerger,
-    ...[duho, lowRank, informationCut, mwis].map((method) => tilesBy(frameByFrame(method))),
+    tilesBy(frameByFrame(duho), { floor: 0.1 }),
+    tilesBy(frameByFrame(lowRank), { regions: 32 }),
+    tilesBy(frameByFrame(informationCut), { clusters: 12 }),
+    tilesBy(frameByFrame(mwis)),
     tilesCutBy(microAverage),
   ],
 };

@@ -6,6 +6,7 @@ import { InputError } from '../../errors.js';
 import { findFfmpeg } from '../../io/media/ffmpeg-path.js';
 import { startFfmpeg } from '../../io/media/ffmpeg-process.js';
 import { inputArguments } from '../../io/media/input-arguments.js';
+import { SEEK_MARGIN } from '../../io/media/range.js';
 import { decodeFrame, readStored } from '../../io/media/stored-frames.js';
 import type { Known } from '../../io/media/video.js';
 import type { Frame } from '../../methods/picture/frame.js';
@@ -17,8 +18,6 @@ import { withScratchFile } from './scratch.js';
 /** At a steady rate, the page can tell from the time alone which of the input's frames is showing. */
 const CLIP_FPS = 30;
 const CLIP_SIDE = 1280;
-/** Containers with no index may land on the key frame after the target, so their seeks aim early. */
-const SEEK_MARGIN = 15;
 const INDEXED = /\.(mp4|m4v|mov|3gp|mkv|webm)$/i;
 /** A capital V leaves out cover art. */
 const PICTURE_ALONE = ['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1'];

@@ -3,9 +3,6 @@ import type { StreamName } from '../../pipelines/pipeline.js';
 
 export const keyOf = ({ stream, epoch }: StreamName): string => `${epoch} ${stream}`;
 
-/** Puts 2.jpg before 10.jpg. */
-export const naturalOrder = new Intl.Collator('en', { numeric: true }).compare;
-
 export function groupBy<Item>(items: Iterable<Item>, keyFor: (item: Item) => string): Map<string, Item[]> {
   const groups = new Map<string, Item[]>();
   for (const item of items) if (!groups.get(keyFor(item))?.push(item)) groups.set(keyFor(item), [item]);

@@ -1,11 +1,13 @@
 // The streams of a folder, by what there is to see of them.
+
 import type { Span } from '../../io/arrow/find-rows.js';
 import { createCache } from '../../io/cache.js';
+import { naturalOrder } from '../../io/media/inputs.js';
 import { sum } from '../../methods/maths/vector.js';
 import type { Table } from '../../pipelines/table.js';
 import { detectionsTable, eventsTable, masksTable, scenesTable, shotsTable } from '../../pipelines/tables.js';
 import type { Stream, StreamKind } from '../shapes.js';
-import { groupBy, keyOf, naturalOrder } from './collections.js';
+import { groupBy, keyOf } from './collections.js';
 import type { Folder } from './folder.js';
 import type { Shots } from './shots.js';
 

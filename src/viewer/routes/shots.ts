@@ -1,8 +1,10 @@
 // Browsing and searching shots.
+
 import { writeFile } from 'node:fs/promises';
 import { causeOf, InputError } from '../../errors.js';
 import { createCache } from '../../io/cache.js';
 import { isImage } from '../../io/media/image.js';
+import { naturalOrder } from '../../io/media/inputs.js';
 import type { Catalogue } from '../../io/search/catalogue.js';
 import { whole } from '../../methods/options.js';
 import { highest } from '../../methods/search/best.js';
@@ -15,7 +17,7 @@ import { type Hit, rowFilter, type Scope } from '../../runtime/search/scope.js';
 import { type Answer, jsonRows, type Question, Refusal, type Routes } from '../http/answers.js';
 import { MOST_ROWS, NAMED, NARROWED, numeric, PAGED, pageOf, parameters, text } from '../http/query.js';
 import { withScratchFile } from '../media/scratch.js';
-import { countBefore, keyOf, naturalOrder } from '../results/collections.js';
+import { countBefore, keyOf } from '../results/collections.js';
 import type { PlacedShot, ShotIndex } from '../results/shots.js';
 import type { Concept } from '../shapes.js';
 import type { State } from '../state.js';
