@@ -3,12 +3,13 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './data.js';
+import { encoderSection } from './methods/encoder-rows.js';
 import { indexSection } from './methods/index-rows.js';
 import { cellsIn, sectionText } from './methods/section.js';
 import { radarSection, segmentSection } from './methods/segment-rows.js';
 import { maskSection, signalSection } from './methods/watch-rows.js';
 
-const SECTIONS = [indexSection, segmentSection, radarSection, maskSection, signalSection];
+const SECTIONS = [indexSection, encoderSection, segmentSection, radarSection, maskSection, signalSection];
 const PAGE = join(ROOT, 'docs', 'methods.md');
 const INTRODUCTION = `# Methods
 
