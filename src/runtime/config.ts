@@ -97,10 +97,17 @@ async function readLayer(path: string): Promise<Layer> {
   const located = (file: string | undefined): string | undefined =>
     file === undefined ? file : pathNamedIn(path, file);
   // A bare word names the network that comes with framesift.
-  const withNetwork = (own: unknown): Layer => {
-    const network = isLayer(own) && isLayer(own.features) && own.features.network;
-    return typeof network === 'string' && PATH_LIKE.test(network) ? { features: { network: located(network) } } : {};
+  const networksIn = (features: unknown): Layer => {
+    if (!isLayer(features)) return {};
+    const { network } = features;
+    const halves = ['first', 'second'].filter((half) => isLayer(features[half]));
+    return {
+      ...(typeof network === 'string' && PATH_LIKE.test(network) && { network: located(network) }),
+      ...Object.fromEntries(halves.map((half) => [half, networksIn(features[half])])),
+    };
   };
+  const withNetwork = (own: unknown): Layer =>
+    isLayer(own) && isLayer(own.features) ? { features: networksIn(own.features) } : {};
   const channels = isLayer(layer.channels) && Object.entries(layer.channels);
   return layered(
     layer,

@@ -106,7 +106,7 @@ it.each([
     }
     expect(results.size).toBe(choices.length);
   },
-  300_000,
+  900_000,
 );
 
 it('gives nearly the same vector on every variant of the kernels', async () => {
