@@ -4,5 +4,13 @@ resize:
   maxPixels: 160000
 superpixels:
   spacing: 7
+# Six opinions, fused. One alone (`method: learned-merging`) takes half the time.
 segmenter:
-  method: learned-merging
+  method: mwis
+  inputs:
+    - { method: learned-merging, seed: 0 }
+    - { method: learned-merging, seed: 1 }
+    - { method: learned-merging, seed: 2 }
+    - { method: learned-merging, seed: 3 }
+    - { method: learned-merging, seed: 4 }
+    - { method: learned-merging, seed: 5 }

@@ -4,9 +4,11 @@ import { from, lastValueFrom } from 'rxjs';
 import { findBoundaries, readFrames, toLab } from '../../src/index.js';
 import { affinityOptions } from '../../src/methods/affinity/links.js';
 import { indices, sum } from '../../src/methods/maths/vector.js';
+import { section } from '../../src/methods/options.js';
 import type { LabelMap } from '../../src/methods/regions/overlay.js';
 import { evidenceOf, THRESHOLD } from '../../src/methods/segmenter/learned-merging.js';
-import { levelOf, stillOf } from '../../src/methods/segmenter/still.js';
+import { fuse, fusionOptions } from '../../src/methods/segmenter/mwis.js';
+import { type Division, levelOf, stillOf } from '../../src/methods/segmenter/still.js';
 import { BORDER_WEIGHTS, type Evidence, mergeByOdds, TRAITS } from '../../src/methods/superpixels/border-odds.js';
 import type { BoundedScene } from '../../src/operators/scene.js';
 import { atMost, type Figure } from '../figure.js';
@@ -31,6 +33,7 @@ const LEAST_AREA = { joined: 100, priced: 300 };
 const RIDGE = 0.05;
 const NEWTON_STEPS = 8;
 const FOLDS = 5;
+const SEEDS = 6;
 
 interface Example {
   readonly traits: Float64Array;
@@ -97,21 +100,30 @@ export async function* borders(): AsyncGenerator<Figure> {
   for (const name of imageNames()) {
     const scene = await lastValueFrom(from(readFrames(imagePath(name))).pipe(toLab(SETTINGS.resize), findBoundaries()));
     const { image, boundaries } = scene as BoundedScene;
-    const evidence = evidenceOf(
-      stillOf(image, boundaries, { ...SETTINGS, affinity: affinityOptions.parse({}), partition: {} }),
-    );
-    images.push({ name, evidence, examples: examplesOf(evidence, await truthsOf(name)) });
+    const still = stillOf(image, boundaries, { ...SETTINGS, affinity: affinityOptions.parse({}), partition: {} });
+    images.push({ name, still, examples: examplesOf(evidenceOf(still), await truthsOf(name)) });
   }
-  const scores: number[][] = [];
+  const [alone, fused]: number[][][] = [[], []];
   for (let fold = 0; fold < FOLDS; fold++) {
     const weights = logisticFit(images.flatMap(({ examples }, i) => (i % FOLDS === fold ? [] : examples)));
-    for (const { name, evidence } of images.filter((_, i) => i % FOLDS === fold)) {
-      const { labels } = levelOf(evidence.superpixels, mergeByOdds(evidence, weights), { threshold: THRESHOLD });
+    for (const { name, still } of images.filter((_, i) => i % FOLDS === fold)) {
+      const opinions = indices(SEEDS).map((seed) =>
+        levelOf(still.superpixels(), mergeByOdds(evidenceOf(still, seed), weights), { threshold: THRESHOLD }),
+      );
       const truths = await truthsOf(name);
-      scores.push(scoresAgainst({ ...truths[0], ids: Float64Array.from(labels) }, truths));
+      const scored = ({ labels }: Division): number[] =>
+        scoresAgainst({ ...truths[0], ids: Float64Array.from(labels) }, truths);
+      alone.push(...opinions.map(scored));
+      fused.push(scored(fuse(still, opinions, section(fusionOptions).parse({}))));
     }
   }
-  yield* againstBars(`\`learned-merging\`, ${FOLDS}-fold: BSDS`, meanRow(scores));
+  yield {
+    name: `\`learned-merging\`, ${FOLDS}-fold, mean over the seeds`,
+    value: meanRow(alone)
+      .map((score) => score.toFixed(3))
+      .join(', '),
+  };
+  yield* againstBars(`their fusion, ${FOLDS}-fold: BSDS`, meanRow(fused));
   const fitted = logisticFit(images.flatMap(({ examples }) => examples));
   yield {
     name: 'weights from all the images',

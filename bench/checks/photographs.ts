@@ -2,8 +2,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readMasks } from '../../src/io/arrow/read-masks.js';
+import { readConfigFile } from '../../src/io/config-file.js';
 import type { LabelMap } from '../../src/methods/regions/overlay.js';
-import { INPUTS } from '../../src/methods/segmenter/mwis.js';
+import type { Choice } from '../../src/methods/slot.js';
 import { runInto, settings } from '../command.js';
 import { dataPath, ROOT } from '../data.js';
 import { atLeast, atMost, type Figure } from '../figure.js';
@@ -47,9 +48,10 @@ export async function* stills(): AsyncGenerator<Figure> {
 
 export async function* fusion(): AsyncGenerator<Figure> {
   const text = (scores: readonly number[]): string => scores.map((score) => score.toFixed(3)).join(', ');
-  const fused = await bsdsScores(IMAGE_CONFIG, ...settings('segmenter.method=mwis'));
+  const fused = await bsdsScores(IMAGE_CONFIG);
   yield { name: 'BSDS covering, PRI and VI of `mwis`', value: text(fused) };
-  for (const input of INPUTS) {
+  const { inputs } = (await readConfigFile(IMAGE_CONFIG)).segmenter as { inputs: Choice[] };
+  for (const input of inputs) {
     const pairs = Object.entries(input).map(([key, value]) => `segmenter.${key}=${value}`);
     const own = await bsdsScores(IMAGE_CONFIG, ...settings(...pairs));
     const met = fused[0] > own[0] && fused[1] > own[1] && fused[2] < own[2];

@@ -4,6 +4,9 @@
 //
 // With S = K m, all of it follows from S, and the fixed point of Eqs. 19-20 is  m_ic <- m_ic (S_ic (1 + U / v_c))^2,
 // normalised over c. K is never stored.
+//
+// Departure: at a narrow width a point follows whichever neighbour was sampled, so the labels come from the
+// mean memberships over all the steps. Runs are compared at the width that they start from.
 import { type Matrix, rowOf } from '../../kernels/types.js';
 import { columnMoments, pickRows, product, transpose, zeros } from '../maths/matrix.js';
 import { eachGapRow } from '../maths/neighbours.js';
@@ -118,15 +121,17 @@ export function cutByInformation(points: Matrix, options: InformationCutting, ra
         i * count,
       );
     }
+    const totals = zeros(points.rows, count);
     for (let step = 0; step < steps; step++) {
       const width = anneal ? ANNEALING.from + ((ANNEALING.to - ANNEALING.from) * step) / Math.max(1, steps - 1) : 1;
       const sampled = drawIndices(points.rows, Math.ceil(sample * points.rows), random);
       updateMemberships(memberships, parzenSums(points, memberships, width * sigma, sampled));
+      for (let i = 0; i < totals.values.length; i++) totals.values[i] += memberships.values[i];
     }
-    return hardLabels(memberships);
+    return hardLabels(totals);
   });
   const costs = results
     .map((labels) => oneHot(labels, count))
-    .map((hard) => -logInformationCut(hard, parzenSums(points, hard, sigma)));
+    .map((hard) => -logInformationCut(hard, parzenSums(points, hard, anneal ? ANNEALING.from * sigma : sigma)));
   return results[argMax(costs)];
 }

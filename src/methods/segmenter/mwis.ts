@@ -24,7 +24,7 @@ import { informationCut } from './information-cut.js';
 import { learnedMerging } from './learned-merging.js';
 import { lowRank } from './low-rank.js';
 import { regularizedQuantization } from './quantization.js';
-import type { Divider, Division } from './still.js';
+import type { Divider, Division, Still } from './still.js';
 
 const inputSlot: Slot<Divider> = {
   key: 'segmenter.inputs',
@@ -32,9 +32,8 @@ const inputSlot: Slot<Divider> = {
   methods: [globalContours, learnedMerging, cutPursuit, regularizedQuantization, lowRank, informationCut, duho],
 };
 
-export const INPUTS = [
-  { method: 'learned-merging', threshold: 0.4 },
-  { method: 'learned-merging', threshold: 0.3 },
+const INPUTS = [
+  ...[0, 1, 2, 3].map((seed) => ({ method: 'learned-merging', seed })),
   { method: 'global-contours' },
   { method: 'regularized-quantization', spectral: 0.7, edges: 4, mu: 8000 },
 ];
@@ -51,6 +50,45 @@ export function cleanUp({ atoms, members }: Pool, surestLast: readonly number[],
   return closeHoles(lookUp(atoms.labels, owners), borders, (e) => borders.strengths[e] / borders.weights[e]);
 }
 
+export const fusionOptions = {
+  agreement: between(0, 16)
+    .default(1)
+    .describe("The power of the inputs' agreement in a region's weight. The paper has 0."),
+  distinctiveness: between(0, 16)
+    .default(0.3)
+    .describe('The power of how much it differs from the rest. The paper has 1.'),
+  overlap: between(0, 1).default(0.2).describe('Regions conflict if they share more than this of the smaller.'),
+  candidates: whole(1, MOST_CANDIDATES)
+    .default(200)
+    .describe('The largest so many regions are pooled. Time grows with the cube.'),
+  starts: whole(1, 1000).default(10).describe('Of the search.'),
+};
+
+export function fuse(
+  still: Still,
+  divisions: readonly Division[],
+  options: z.output<z.ZodObject<typeof fusionOptions>>,
+): Division {
+  const fine = still.superpixels();
+  const offers = divisions.map(({ labels, ...rest }) => ({ ...rest, labels: majorityOf(fine, labels) }));
+  const pool = poolOf(offers, fine.areas, options.candidates);
+  const distinct = distinctiveness(pool, fine.labels, still.words());
+  const merits = agreement(pool).map(
+    (agreed, i) => agreed ** options.agreement * Math.max(0, distinct[i]) ** options.distinctiveness,
+  );
+  const weights = merits.map((merit, candidate) => merit * areaOf(pool, candidate));
+  const chosen = heavyIndependentSet(conflictsIn(pool, options.overlap), weights, options.starts, seededRandom(1));
+  const owners = cleanUp(
+    pool,
+    chosen.sort((a, b) => merits[a] - merits[b]),
+    fine.borders,
+  );
+  const groups = compact(owners, weights.length);
+  const regions = regroup(fine, groups);
+  const scores = Float32Array.from(labelsOfParts(groups, owners), (candidate) => distinct[candidate]);
+  return { labels: regions.labels, count: regions.count, merges: mergeAcrossContours(regions), scores };
+}
+
 export const mwis: Method<Divider> = defineMethod({
   name: 'mwis',
   summary: 'the best regions of several segmenters and scales, fused into one partition',
@@ -63,41 +101,15 @@ export const mwis: Method<Divider> = defineMethod({
       .describe(
         `Each is a \`method\` with its options: ${inputSlot.methods.map(({ name }) => `\`${name}\``).join(', ')}.`,
       ),
-    agreement: between(0, 16)
-      .default(1)
-      .describe("The power of the inputs' agreement in a region's weight. The paper has 0."),
-    distinctiveness: between(0, 16)
-      .default(0.3)
-      .describe('The power of how much it differs from the rest. The paper has 1.'),
-    overlap: between(0, 1).default(0.2).describe('Regions conflict if they share more than this of the smaller.'),
-    candidates: whole(1, MOST_CANDIDATES)
-      .default(200)
-      .describe('The largest so many regions are pooled. Time grows with the cube.'),
-    starts: whole(1, 1000).default(10).describe('Of the search.'),
+    ...fusionOptions,
   },
   create(options): Divider {
     const inputs = options.inputs.map((input) => choose(inputSlot, input));
-    return (still): Division => {
-      const fine = still.superpixels();
-      const offers = inputs
-        .map((divide) => divide(still))
-        .map(({ labels, ...rest }) => ({ ...rest, labels: majorityOf(fine, labels) }));
-      const pool = poolOf(offers, fine.areas, options.candidates);
-      const distinct = distinctiveness(pool, fine.labels, still.words());
-      const merits = agreement(pool).map(
-        (agreed, i) => agreed ** options.agreement * Math.max(0, distinct[i]) ** options.distinctiveness,
+    return (still): Division =>
+      fuse(
+        still,
+        inputs.map((divide) => divide(still)),
+        options,
       );
-      const weights = merits.map((merit, candidate) => merit * areaOf(pool, candidate));
-      const chosen = heavyIndependentSet(conflictsIn(pool, options.overlap), weights, options.starts, seededRandom(1));
-      const owners = cleanUp(
-        pool,
-        chosen.sort((a, b) => merits[a] - merits[b]),
-        fine.borders,
-      );
-      const groups = compact(owners, weights.length);
-      const regions = regroup(fine, groups);
-      const scores = Float32Array.from(labelsOfParts(groups, owners), (candidate) => distinct[candidate]);
-      return { labels: regions.labels, count: regions.count, merges: mergeAcrossContours(regions), scores };
-    };
   },
 });

@@ -56,17 +56,21 @@ export function levelOf(
 /** The spectral contrast, in means, that counts as half a boundary. */
 const HALF_SPECTRAL = 5;
 
+const keyOf = ({ keepAbove, eigenvectors, reduction }: SpectralOptions): string =>
+  `${keepAbove} ${eigenvectors} ${reduction}`;
+
 export function stillOf(image: Bands, boundaries: Boundaries, settings: SegmenterSettings): Still {
   const { strength: local, texture } = boundaries;
   const globals = new Map<string, Float32Array>();
+  const measured = new Map<string, Superpixels>();
   let grown: Grouping | undefined;
   let words: Words | undefined;
 
-  function strengthOf(regions: Grouping, { spectral, keepAbove, eigenvectors, reduction }: Contouring): Float32Array {
+  function strengthOf(regions: Grouping, contouring: Contouring): Float32Array {
+    const { spectral } = contouring;
     if (spectral === 0) return local;
-    const key = `${keepAbove} ${eigenvectors} ${reduction}`;
-    const global =
-      globals.get(key) ?? spectralBoundaries(local, image.width, regions, { keepAbove, eigenvectors, reduction });
+    const key = keyOf(contouring);
+    const global = globals.get(key) ?? spectralBoundaries(local, image.width, regions, contouring);
     globals.set(key, global);
     return local.map((own, i) => (1 - spectral) * own + (spectral * global[i]) / (global[i] + HALF_SPECTRAL));
   }
@@ -76,7 +80,11 @@ export function stillOf(image: Bands, boundaries: Boundaries, settings: Segmente
     settings,
     superpixels(contouring = LOCAL): Superpixels {
       grown ??= growSuperpixels(packColours(image), local, settings.superpixels.spacing);
-      return measure(grown, image, { strength: strengthOf(grown, contouring), texture });
+      const key = `${contouring.spectral} ${keyOf(contouring)}`;
+      const superpixels =
+        measured.get(key) ?? measure(grown, image, { strength: strengthOf(grown, contouring), texture });
+      measured.set(key, superpixels);
+      return superpixels;
     },
     words(): Words {
       words ??= wordsOf(image);

@@ -9,20 +9,20 @@ import type { Words } from './words.js';
  * Arbelaez, Maire, Fowlkes and Malik.
  */
 export const BORDER_WEIGHTS = {
-  bias: -5,
-  local: 0.43,
-  spectral: 1.38,
-  lightness: -0.51,
+  bias: -5.01,
+  local: 0.17,
+  spectral: 1.37,
+  lightness: -0.5,
   hue: 0.2,
-  texture: 0.63,
-  words: 1.93,
-  smaller: -1.76,
-  larger: 2.65,
-  contact: -0.92,
-  wordsBySize: 1.02,
-  localBySize: 5.34,
-  spectralBySize: 0.35,
-  inner: 1.85,
+  texture: 0.64,
+  words: 2.01,
+  smaller: -1.95,
+  larger: 2.68,
+  contact: -0.93,
+  wordsBySize: 0.97,
+  localBySize: 5.97,
+  spectralBySize: 0.15,
+  inner: 2.01,
 };
 
 export const TRAITS = Object.keys(BORDER_WEIGHTS);
