@@ -6,7 +6,7 @@
 // normalised over c. K is never stored.
 //
 // Departure: at a narrow width a point follows whichever neighbour was sampled, so the labels come from the
-// mean memberships over all the steps. Runs are compared at the width that they start from.
+// mean memberships over all the steps.
 import { type Matrix, rowOf } from '../../kernels/types.js';
 import { columnMoments, pickRows, product, transpose, zeros } from '../maths/matrix.js';
 import { eachGapRow } from '../maths/neighbours.js';
@@ -132,6 +132,6 @@ export function cutByInformation(points: Matrix, options: InformationCutting, ra
   });
   const costs = results
     .map((labels) => oneHot(labels, count))
-    .map((hard) => -logInformationCut(hard, parzenSums(points, hard, anneal ? ANNEALING.from * sigma : sigma)));
+    .map((hard) => -logInformationCut(hard, parzenSums(points, hard, sigma)));
   return results[argMax(costs)];
 }
