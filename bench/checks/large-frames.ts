@@ -10,14 +10,16 @@ import { imageNames, imagePath } from './photographs.js';
 
 const [WIDTH, HEIGHT] = [1920, 1080];
 const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
-/** A baseline that keeps an object for each pixel. */
-const LEFT_OUT = 'koepfler';
+/** These keep an object for each site. One is a baseline, and the other is not for single frames. */
+const LEFT_OUT = ['koepfler', 'hiset'];
 
 export async function* largeFrames(): AsyncGenerator<Figure> {
   const frame = scratchPath('large.png');
   await sharp(imagePath(imageNames()[0])).resize(WIDTH, HEIGHT).toFile(frame);
   const choices = [
-    ...segmenterSlot.methods.filter(({ name }) => name !== LEFT_OUT).map(({ name }) => [`segmenter.method=${name}`]),
+    ...segmenterSlot.methods
+      .filter(({ name }) => !LEFT_OUT.includes(name))
+      .map(({ name }) => [`segmenter.method=${name}`]),
     ...partitionSlot.methods.slice(1).map(({ name }) => [`partition.method=${name}`]),
     ...['cut-pursuit', 'regularized-quantization'].map((name) => [
       `segmenter.method=${name}`,

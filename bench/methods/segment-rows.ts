@@ -100,7 +100,10 @@ included, on a busy machine with AVX2.`,
     row('segmenter.method=information-cut', 'You know how many kinds of surface there are.'),
     row('segmenter.method=duho', 'Colours are flat and far apart.'),
     row('segmenter.method=full-lambda', 'The input is maps or drawings.'),
-    row('segmenter.method=hiset', 'The camera is fixed, which none of these is.'),
+    row(
+      'segmenter.method=hiset',
+      'The camera is fixed, which none of these is. A lone frame is too little evidence for it to merge anything.',
+    ),
   ],
 };
 
