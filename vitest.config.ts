@@ -5,8 +5,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/seed.ts'],
-    // By default two cores get one worker, and the Kafka tests mostly wait.
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // By default two cores get one worker, and the tests of Kafka, cameras and the browser mostly wait.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     testTimeout: 120_000,
     hookTimeout: 600_000,
   },

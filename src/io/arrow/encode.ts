@@ -136,7 +136,7 @@ export function encodeRows(
   format: 'file' | 'stream',
 ): Uint8Array {
   const columns = Object.entries(table.columns).filter(
-    ([name, type]) => !OMISSIBLE.includes(type) || rows[0][name] !== undefined,
+    ([name, type]) => !OMISSIBLE.includes(type) || rows[0]?.[name] !== undefined,
   );
   const children = columns.map(([name, type]) =>
     columnOf(
