@@ -172,7 +172,8 @@ it('leaves the energy unchanged by a merge at the lambda of its cost (Eq. 5)', (
   );
 });
 
-it.each(mergeSlot.methods.map(({ name }) => name))(
+// The others give a partition as merges in no order, and have checks of their own.
+it.each(['full-lambda', 'koepfler'])(
   '%s ends where no merge lowers the energy, and each of its merges does not raise it',
   (method) => {
     fc.assert(
