@@ -14,11 +14,11 @@ const forRandom = (check) =>
 const canonical = ({ labels }) => [...compact(labels, labels.length).labels];
 const treeCut = (graph, root = 0) => bestTreeCut(graph, new Float64Array(graph.size), new Int32Array(graph.size), root);
 
-describe.each(partitionSlot.methods.map(({ name }) => name))('%s', (method) => {
+describe.each(partitionSlot.methods.map(({ name, options }) => [name, 'maxCut' in options]))('%s', (method, counts) => {
   const { graph, truth } = quadrants(12, 0.001);
 
   it('finds four plain parts, told how many or not', () => {
-    for (const options of [{ regions: 4 }, { maxCut: 0.002 }])
+    for (const options of [{ regions: 4 }, ...(counts ? [{ maxCut: 0.002 }] : [])])
       expect(canonical(choose(partitionSlot, { method, ...options })(graph))).toEqual([...truth]);
   });
 
@@ -31,7 +31,7 @@ describe.each(partitionSlot.methods.map(({ name }) => name))('%s', (method) => {
   });
 
   it('takes one node, and a graph in pieces', () => {
-    const partition = choose(partitionSlot, { method });
+    const partition = choose(partitionSlot, { method, ...(!counts && { regions: 2 }) });
     expect(partition(graphOf(1, { from: [0], to: [0], weights: [1] })).count).toBe(1);
     expect(canonical(partition(graphOf(4, { from: [1, 3], to: [0, 2], weights: [1, 2] })))).toEqual([0, 0, 1, 1]);
   });

@@ -22,17 +22,20 @@ export function startWith(graph: Graph, count: number, start?: Grouping): Groupi
   if (!start) return sureGroups(graph, new Int32Array(graph.size), count);
   const regions = mergeRegions(graph, start, (_saving, left) => left > count);
   const { labels } = regions;
-  const volumes = totalsOf(regions, graph.degrees);
+  const lone = new Set<number>();
   let made = regions.count;
-  for (let tries = 0; made < count && tries < regions.count; tries++) {
-    const heaviest = argMax(volumes);
-    volumes[heaviest] = 0;
+  while (made < count && lone.size < made) {
+    const volumes = totalsOf({ labels, count: made }, graph.degrees);
+    const heaviest = argMax(volumes.map((volume, region) => (lone.has(region) ? -1 : volume)));
     const inside = compact(
       labels.map((label, node) => (label === heaviest ? node : -1)),
       graph.size,
     );
     const halves = sureGroups(reduceGraph(graph, inside), new Int32Array(inside.count), 2);
-    if (halves.count < 2) continue;
+    if (halves.count < 2) {
+      lone.add(heaviest);
+      continue;
+    }
     for (const [node, own] of inside.labels.entries()) if (own >= 0 && halves.labels[own] === 1) labels[node] = made;
     made++;
   }

@@ -32,6 +32,7 @@ export const informationCutPartitioner: Method<Partitioner> = defineMethod({
         kernels().sparseStep(kernel, memberships, { product: 1, own: 0, old: 0 }, sums.values);
         updateMemberships(memberships, sums);
       }
-      return compact(hardLabels(memberships), count);
+      // The rule may leave a region with no node.
+      return startWith(graph, regions, compact(hardLabels(memberships), count));
     },
 });
