@@ -77,6 +77,9 @@ const CHECKS: Readonly<Record<string, () => Figures>> = {
   memory: () => withBroker((broker) => memory(broker, full)),
 };
 
+/** What CI has time for. Any other check also has a short form, or only a full one, when it is named. */
+const SHORT = ['shots', 'vlfeat', 'accuracy', 'tracks', 'stills', 'noise', 'gdal', 'ships', 'highway', 'cut', 'memory'];
+
 async function* figures(names: readonly string[]): AsyncGenerator<Figure> {
   for (const name of names) yield* CHECKS[name]();
 }
@@ -84,4 +87,4 @@ async function* figures(names: readonly string[]): AsyncGenerator<Figure> {
 const named = process.argv.slice(2).filter((word) => word !== '--full');
 const unknown = named.find((name) => !(name in CHECKS));
 if (unknown) throw new Error(`there is no check "${unknown}"; choose from ${Object.keys(CHECKS).join(', ')}`);
-await report(figures(named.length > 0 ? named : Object.keys(CHECKS)));
+await report(figures(named.length > 0 ? named : full ? Object.keys(CHECKS) : SHORT));

@@ -14,7 +14,6 @@ import { atMost, type Figure, ratio } from './figure.js';
 import { PEERS } from './peers.js';
 import { noisy, PHANTOM_SIDE, phantom, photograph, type Still, signalOf } from './stills.js';
 
-const RUNS = 2;
 const TOLERANCE = { length: 1e-3, variation: 1e-4, path: 1e-5 };
 const PATH = { steps: 20, from: 10, to: 0.1 };
 
@@ -52,14 +51,10 @@ function* againstPeer(name: string, still: Still, penalty: 'length' | 'variation
     penalty === 'length'
       ? minimalPartition(signal, { lambda, backward: 'merge', tolerance: TOLERANCE.length })
       : leastVariation(variationOf(signal, lambda, TOLERANCE.variation));
-  const runs = Array.from({ length: RUNS }, () => ({
-    ours: ownMilliseconds(solve),
-    peer: peer(penalty, lambda, signal),
-  }));
+  const [{ energies }, ours] = ownMilliseconds(solve);
+  const [energy, theirs] = peer(penalty, lambda, signal);
   const title = `Cut Pursuit, ${penalty}, ${name}`;
-  const energy = Math.min(...runs[0].ours[0].energies) / Math.min(...runs.map((run) => run.peer[0]));
-  yield atMost(`${title}: energy over pycut-pursuit's`, energy, 1.01, 4);
-  const [ours, theirs] = (['ours', 'peer'] as const).map((side) => Math.min(...runs.map((run) => run[side][1])));
+  yield atMost(`${title}: energy over pycut-pursuit's`, Math.min(...energies) / energy, 1.01, 4);
   const figure = atMost(`${title}: time over pycut-pursuit's`, ours / theirs, 1.5, 2);
   yield { ...figure, value: `${figure.value} (${ours.toFixed(0)} against ${theirs.toFixed(0)} ms)` };
 }
