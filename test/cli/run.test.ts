@@ -70,6 +70,12 @@ it('gives the same rows whatever the threads, buffers and file sizes', async () 
   expect(readdirSync(`${many.out}/shots`)).toHaveLength(7);
 });
 
+/** Each would train for seconds. One of its family runs here, and test/pipelines/encoders.test.ts has them all. */
+const SIBLINGS = [
+  ...['kernel-vlad', 'nystrom-vlad', 'fourier-vlad', 'zero-order', 'local-fisher', 'average', 'bilinear', 'smso'],
+  ...['generalized-gaussian', 'robust-covariance', 'compact-bilinear', 'hadamard-bilinear'],
+];
+
 /** Keeps short the training that some methods bring with them. */
 const smallFor = ([{ slot, method, default: usual }]) =>
   usual || !['features', 'codebook'].includes(slot)
@@ -84,7 +90,7 @@ it.each([
   async (pipeline, table, names) => {
     const methods = JSON.parse((await succeed('methods', '--json')).stdout).filter(
       // Scorers need labels, and have tests of their own.
-      (method) => method.pipeline === pipeline && method.slot !== 'score',
+      (method) => method.pipeline === pipeline && method.slot !== 'score' && !SIBLINGS.includes(method.method),
     );
     expect(methods.map(({ method }) => method)).toEqual(expect.arrayContaining(names));
     const choices = [

@@ -27,7 +27,10 @@ const half = (lower) => {
   };
 };
 
-it.each(encoderSlot.methods.map(({ name }) => name))('%s adds up over parts, and is zeros for nothing', (method) => {
+// The others can't run on a Fisher model, and are tested on their own.
+const ON_MIXTURES = ['fisher', 'supervector', 'sv-coding', 'histogram', 'statistics', 'vlad'];
+
+it.each(ON_MIXTURES)('%s adds up over parts, and is zeros for nothing', (method) => {
   expect(largestGap(codeOf({ method }, half(false), half(true)), codeOf({ method }, descriptors))).toBeLessThan(1e-3);
   expect(Math.hypot(...codeOf({ method }))).toBe(0);
 });
