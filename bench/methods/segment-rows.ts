@@ -155,7 +155,7 @@ ${SCENE.looks}-look speckle, in strips. Time is the library's CPU time, detectio
   rows: [
     radarRow('default', 'Nearly always.'),
     radarRow('merge.method=koepfler', 'A baseline.'),
-    radarRow('merge.method=cut-pursuit', 'Regions are large and few.'),
+    radarRow('merge.method=cut-pursuit', 'Regions matter more than targets. Its ship detection has not been measured.'),
     radarRow('merge.method=cut-pursuit merge.backward=resplit', 'Borders must be smooth.'),
     radarRow('merge.method=cut-pursuit merge.penalty=variation', 'Brightness changes smoothly within regions.'),
     radarRow(
