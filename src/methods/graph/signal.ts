@@ -37,3 +37,14 @@ export interface GroupSums {
 /** A row for each group. It is zeros for a group with no area. */
 export const meansOf = ({ bands, areas, sums }: GroupSums): Float64Array =>
   sums.map((total, i) => total / (areas[Math.floor(i / bands)] || 1));
+
+export function squaredGapOfMeans({ bands, areas, sums }: GroupSums, a: number, b: number): number {
+  let gap = 0;
+  for (let d = 0; d < bands; d++) gap += (sums[a * bands + d] / areas[a] - sums[b * bands + d] / areas[b]) ** 2;
+  return gap;
+}
+
+export function joinSums({ bands, areas, sums }: GroupSums, into: number, from: number): void {
+  areas[into] += areas[from];
+  for (let d = 0; d < bands; d++) sums[into * bands + d] += sums[from * bands + d];
+}

@@ -8,7 +8,7 @@ import { PATTERN_BINS, votePatterns } from '../features/dense-lbp.js';
 import { type Grouping, totalsOf } from '../graph/grouping.js';
 import { pickRows, rowsOf, stack, zeros } from '../maths/matrix.js';
 import { eachGapRow } from '../maths/neighbours.js';
-import { concatenate, indices, normalise } from '../maths/vector.js';
+import { concatenate, indices, normalise, spreadIndices } from '../maths/vector.js';
 import { type Bands, bandOf, blurred, gradientsOf } from '../picture/bands.js';
 
 const COLOUR_BINS = 12;
@@ -81,8 +81,7 @@ export function patchesOf(image: Bands, superpixels: Grouping): Patches {
   const lattice = emptyLattice(light, PATCH, DIRECTIONS);
   voteDirections(lattice, ...gradientsOf(light), 0, DIRECTIONS);
   const owners = ownersOf(lattice, superpixels);
-  const count = Math.min(MOST_PATCHES, owners.length);
-  const picked = indices(count).map((i) => Math.floor((i * owners.length) / count));
+  const picked = spreadIndices(owners.length, MOST_PATCHES);
   const descriptors = pickRows({ values: lattice.values, rows: owners.length, columns: DIRECTIONS }, picked);
   for (const row of rowsOf(descriptors)) normalise(row);
   return { descriptors, owners: { labels: Int32Array.from(picked, (i) => owners[i]), count: superpixels.count } };

@@ -50,6 +50,12 @@ export function argMax(values: ArrayLike<number>): number {
 /** 0 to `count - 1`. */
 export const indices = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
 
+/** Up to `most` whole numbers below `total`, evenly apart. */
+export function spreadIndices(total: number, most: number): number[] {
+  const count = Math.min(total, most);
+  return indices(count).map((i) => Math.floor((i * total) / count));
+}
+
 export const isZero = (values: Float32Array): boolean => values.every((value) => value === 0);
 
 /** From logarithms to shares that add up to 1, in place. */

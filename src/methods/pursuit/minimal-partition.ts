@@ -10,7 +10,7 @@ import { edgesOf } from '../graph/graph.js';
 import { compact, type Grouping, lookUp } from '../graph/grouping.js';
 import { minCut, type Network, networkOf } from '../graph/min-cut.js';
 import { reduceGraph } from '../graph/reduction.js';
-import { type GroupSums, meansOf, type Signal, sumsOver } from '../graph/signal.js';
+import { type GroupSums, joinSums, meansOf, type Signal, squaredGapOfMeans, sumsOver } from '../graph/signal.js';
 import { twoMeans } from './two-means.js';
 
 export const BACKWARD_STEPS = ['merge', 'resplit', 'none'] as const;
@@ -108,7 +108,7 @@ function split(signal: Signal, network: Network, regions: Grouping, saturated: U
 function merge(signal: Signal, regions: Grouping, { lambda, backward }: Pursuit): Grouping & { energy: number } {
   const edges = edgesOf(reduceGraph(signal.graph, regions));
   const totals = sumsOver(signal, regions);
-  const { bands, areas, sums } = totals;
+  const { areas } = totals;
   let energy = edges.weights.reduce((total, weight) => total + lambda * weight, 0);
   for (let region = 0; region < regions.count; region++) energy -= explained(totals, region);
   const merges = agglomerate(
@@ -116,14 +116,11 @@ function merge(signal: Signal, regions: Grouping, { lambda, backward }: Pursuit)
     edges,
     {
       cost(a, b, edge): number {
-        let gap = 0;
-        for (let d = 0; d < bands; d++) gap += (sums[a * bands + d] / areas[a] - sums[b * bands + d] / areas[b]) ** 2;
-        return (gap * areas[a] * areas[b]) / (areas[a] + areas[b]) - lambda * edges.weights[edge];
+        return (
+          (squaredGapOfMeans(totals, a, b) * areas[a] * areas[b]) / (areas[a] + areas[b]) - lambda * edges.weights[edge]
+        );
       },
-      joinNodes(into, from): void {
-        areas[into] += areas[from];
-        for (let d = 0; d < bands; d++) sums[into * bands + d] += sums[from * bands + d];
-      },
+      joinNodes: (into, from) => joinSums(totals, into, from),
       joinEdges(into, from): void {
         edges.weights[into] += edges.weights[from];
       },

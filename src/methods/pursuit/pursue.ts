@@ -6,7 +6,7 @@ import { edgesOf } from '../graph/graph.js';
 import { type Grouping, lookUp } from '../graph/grouping.js';
 import { networkOf } from '../graph/min-cut.js';
 import { reduceGraph } from '../graph/reduction.js';
-import { columnOf, type Signal, sumsOver } from '../graph/signal.js';
+import { columnOf, joinSums, type Signal, squaredGapOfMeans, sumsOver } from '../graph/signal.js';
 import { indices } from '../maths/vector.js';
 import { between, flag, oneOf } from '../options.js';
 import { deblurring, denoising, spread } from './losses.js';
@@ -35,20 +35,13 @@ export interface Pursuing extends z.output<z.ZodObject<typeof pursuitOptions>> {
 
 /** Total variation makes a staircase of a slope, whose steps are no borders. */
 function joinSteps(smooth: Signal, pieces: Grouping, step: number): Grouping {
-  const { bands, areas, sums } = sumsOver(smooth, pieces);
+  const totals = sumsOver(smooth, pieces);
   const merges = agglomerate(
     pieces.count,
     edgesOf(reduceGraph(smooth.graph, pieces)),
     {
-      cost(a, b): number {
-        let gap = 0;
-        for (let d = 0; d < bands; d++) gap += (sums[a * bands + d] / areas[a] - sums[b * bands + d] / areas[b]) ** 2;
-        return gap;
-      },
-      joinNodes(into, from): void {
-        areas[into] += areas[from];
-        for (let d = 0; d < bands; d++) sums[into * bands + d] += sums[from * bands + d];
-      },
+      cost: (a, b) => squaredGapOfMeans(totals, a, b),
+      joinNodes: (into, from) => joinSums(totals, into, from),
       joinEdges: () => undefined,
     },
     (gap) => gap < step * step,
@@ -84,7 +77,7 @@ export function pursuer(signal: Signal, options: Pursuing, start?: Grouping): (l
       band.last = fit;
       return fit;
     });
-    const pieces = connectedParts(graph, fits.reduce<Grouping>(intersect, fits[0]).labels);
+    const pieces = connectedParts(graph, fits.slice(1).reduce<Grouping>(intersect, fits[0]).labels);
     return joinSteps({ ...signal, values: smooth }, pieces, options.step);
   };
 }

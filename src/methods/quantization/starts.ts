@@ -1,7 +1,7 @@
 // First codebooks (Chaux et al. 2011, Sec. 6). Each is the means of some classes, in order of the first band.
 import { meansOf, type Signal, sumsOver } from '../graph/signal.js';
 import { columnMoments, pickRows } from '../maths/matrix.js';
-import { argMax, indices } from '../maths/vector.js';
+import { argMax, indices, spreadIndices } from '../maths/vector.js';
 
 export const STARTS = ['median-cut', 'quantiles', 'uniform'] as const;
 
@@ -35,8 +35,7 @@ function alongFirstBand({ values: { values, rows, columns } }: Signal, levels: n
 
 export function firstCodebook(whole: Signal, levels: number, start: (typeof STARTS)[number]): Float64Array {
   const { rows, columns: bands } = whole.values;
-  const count = Math.min(rows, MOST_SAMPLED);
-  const picked = indices(count).map((i) => Math.floor((i * rows) / count));
+  const picked = spreadIndices(rows, MOST_SAMPLED);
   const signal = {
     ...whole,
     values: pickRows(whole.values, picked),
@@ -45,7 +44,7 @@ export function firstCodebook(whole: Signal, levels: number, start: (typeof STAR
   const classes =
     start === 'median-cut' ? medianCut(signal, levels) : alongFirstBand(signal, levels, start === 'quantiles');
   const filled = classes.filter((nodes) => nodes.length > 0);
-  const labels = new Int32Array(count);
+  const labels = new Int32Array(picked.length);
   for (const [k, nodes] of filled.entries()) for (const node of nodes) labels[node] = k;
   const means = meansOf(sumsOver(signal, { labels, count: filled.length }));
   const order = indices(levels)

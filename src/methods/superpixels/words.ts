@@ -7,7 +7,7 @@ import type { Grouping } from '../graph/grouping.js';
 import { kMeans, nearestCentres } from '../maths/k-means.js';
 import { pickRows, zeros } from '../maths/matrix.js';
 import { seededRandom } from '../maths/random.js';
-import { indices } from '../maths/vector.js';
+import { spreadIndices } from '../maths/vector.js';
 import { type Bands, bandOf, blurred } from '../picture/bands.js';
 
 const CODEWORDS = 100;
@@ -53,11 +53,7 @@ export function wordsOf(image: Bands): Words {
       points.values[row + COLUMNS - 1] = sigma * sigma * (xx + yy);
     }
   }
-  const sampled = Math.min(TRAINING.points, points.rows);
-  const sample = pickRows(
-    points,
-    indices(sampled).map((i) => Math.floor((i * points.rows) / sampled)),
-  );
-  const { centres } = kMeans(sample, Math.min(CODEWORDS, sampled), TRAINING.rounds, seededRandom(CODEWORDS));
+  const sample = pickRows(points, spreadIndices(points.rows, TRAINING.points));
+  const { centres } = kMeans(sample, Math.min(CODEWORDS, sample.rows), TRAINING.rounds, seededRandom(CODEWORDS));
   return { pixels, labels: nearestCentres(points, centres), count: centres.rows };
 }
