@@ -16,7 +16,7 @@ RUN npm ci --ignore-scripts
 COPY scripts scripts
 COPY native native
 COPY src src
-RUN node scripts/build-native.mjs --strict && npx tsc
+RUN node scripts/build-native.mjs --strict && node scripts/build-typescript.mjs
 
 FROM node:20-bookworm-slim
 # hadolint ignore=DL3008

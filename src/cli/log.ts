@@ -1,5 +1,5 @@
 // Every line that the command prints about its work: as text, or with --log json as one JSON object a line.
-import { createRequire } from 'node:module';
+import { requireLater } from '../home.js';
 import type { Logger } from 'pino';
 import { redacted } from '../io/secrets.js';
 
@@ -9,7 +9,7 @@ export type Level = keyof typeof LEVELS;
 let logger: Logger | undefined;
 
 export function useJsonLog(): void {
-  const pino = createRequire(import.meta.url)('pino') as typeof import('pino');
+  const pino = requireLater('pino') as typeof import('pino');
   const options = { timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level: string) => ({ level }) } };
   logger = pino(options, pino.destination({ fd: 2, sync: true }));
 }

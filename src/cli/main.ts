@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // The command line's grammar. Each command's code is loaded only when it runs, which keeps --help quick.
-import { createRequire } from 'node:module';
+import { requireLater } from '../home.js';
 import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
@@ -101,7 +101,7 @@ function lazily(load: () => Promise<Handler>): (...words: unknown[]) => Promise<
   };
 }
 
-const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+const { version } = requireLater('../package.json') as { version: string };
 const program = new Command('framesift')
   .description(
     'Indexes and segments video, and prescreens cameras and radar, from files or Kafka, on plain CPUs, into Apache Arrow tables.',

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { requireLater } from '../home.js';
 import { isMainThread } from 'node:worker_threads';
 import { causeOf, UsageError } from '../errors.js';
 import { plainKernels } from './plain/index.js';
@@ -13,7 +13,7 @@ interface Addon extends Kernels {
 }
 
 function loadAddon(variant: Variant): Addon {
-  return createRequire(import.meta.url)(`../../build/${variant}.node`) as Addon;
+  return requireLater(`../build/${variant}.node`) as Addon;
 }
 
 export function loadVariant(variant: Variant): Kernels {

@@ -1,4 +1,5 @@
 // Spreads streams over worker threads, with a byte budget on what they send back.
+import { inPackage } from '../home.js';
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { causeOf } from '../errors.js';
@@ -108,7 +109,7 @@ export async function startPool<Kind extends JobKind>(
 
   function addSeat(): Seat {
     const seat: Seat = {
-      worker: new Worker(new URL('./worker.js', import.meta.url), { workerData: setup, resourceLimits }),
+      worker: new Worker(inPackage('dist/runtime/worker.js'), { workerData: setup, resourceLimits }),
       streams: 0,
     };
     let reason = 'it ended by itself';

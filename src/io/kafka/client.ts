@@ -1,5 +1,5 @@
 // node-rdkafka is optional and can't load in a worker thread, so nothing may import it but this.
-import { createRequire } from 'node:module';
+import { requireLater } from '../../home.js';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client, LibrdKafkaError, Metadata } from 'node-rdkafka';
 import { causeOf, UsageError } from '../../errors.js';
@@ -15,7 +15,7 @@ const REFUSALS =
 
 export function loadKafka(): Library {
   try {
-    return createRequire(import.meta.url)('node-rdkafka') as Library;
+    return requireLater('node-rdkafka') as Library;
   } catch (error) {
     const remedy = 'install a C++ compiler, make and Python, then run "npm install" without JOBS set';
     throw new Error(`Kafka needs node-rdkafka, which did not load (${causeOf(error).split('; ')[0]}); ${remedy}`);

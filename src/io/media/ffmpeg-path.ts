@@ -1,5 +1,5 @@
+import { requireLater } from '../../home.js';
 import { spawnSync } from 'node:child_process';
-import { createRequire } from 'node:module';
 import { InputError } from '../../errors.js';
 
 export interface Ffmpeg {
@@ -20,7 +20,7 @@ export const FALLBACK_WARNING =
 
 function pathInPackage(name: string): string | undefined {
   try {
-    const exported = createRequire(import.meta.url)(name) as string | { path: string } | null;
+    const exported = requireLater(name) as string | { path: string } | null;
     return typeof exported === 'string' ? exported : exported?.path;
   } catch {
     return undefined;

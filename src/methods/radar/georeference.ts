@@ -1,6 +1,5 @@
 // From a scene's pixels to the Earth. Pixel coordinates are GDAL's: (0, 0) is the first pixel's outer corner.
-import { createRequire } from 'node:module';
-import { Matrix, solve } from 'ml-matrix';
+import { requireLater } from '../../home.js';
 import { z } from 'zod';
 import { causeOf, InputError } from '../../errors.js';
 
@@ -48,9 +47,8 @@ interface GeoKeyLibrary {
 
 function projectionOf(georeference: Georeference): Projection {
   // Loaded here, since most runs never need them.
-  const load = createRequire(import.meta.url);
-  const { toProj4 } = load('geotiff-geokeys-to-proj4') as GeoKeyLibrary;
-  const proj4 = load('proj4') as typeof import('proj4');
+  const { toProj4 } = requireLater('geotiff-geokeys-to-proj4') as GeoKeyLibrary;
+  const proj4 = requireLater('proj4') as typeof import('proj4');
   const keys = geoKeysOf(georeference);
   if (!keys.GTModelTypeGeoKey) throw new Error('it names no coordinate system');
   const { proj4: definition, isGCS, errors, conversionParameters: unit } = toProj4(keys);
@@ -84,6 +82,7 @@ function splineThrough(all: readonly (readonly number[])[]): Mapping {
   };
   const rows = points.map(([x, y]) => basis(x, y));
   const balances = [0, 1, 2].map((term) => [...rows.map((row) => row[points.length + term]), 0, 0, 0]);
+  const { Matrix, solve } = requireLater('ml-matrix') as typeof import('ml-matrix');
   const wanted = new Matrix([...points.map((point) => point.slice(2)), ...balances.map(() => [0, 0])]);
   const weights = solve(new Matrix([...rows, ...balances]), wanted)
     .transpose()

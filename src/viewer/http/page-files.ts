@@ -1,10 +1,10 @@
 // The page: a shell, and the modules that the compiler made of src/viewer/page. No path comes from a request.
+import { inPackage } from '../../home.js';
 import { readdir, readFile } from 'node:fs/promises';
 import { sep } from 'node:path';
 import type { Routes } from './answers.js';
 
-/** By way of the package's root, so that it is also found when this file runs from src/. */
-const MODULES = new URL('../../../dist/viewer/page/', import.meta.url);
+const MODULES = inPackage('dist/viewer/page/');
 const ICON = `<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'><path d='M1 2h14v3H1zM3 7h10v3H3zM6 12h4v3H6z' fill='%234cc2ff'/></svg>`;
 
 const pageWith = (body: string): string => `<!doctype html>

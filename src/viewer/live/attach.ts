@@ -1,5 +1,6 @@
 // Serves the viewer beside a run. It has a thread of its own, so that no search or tile delays a commit, and so that
 // the run outlives it if it fails.
+import { inPackage } from '../../home.js';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
@@ -70,7 +71,7 @@ export async function attachViewer(options: ViewerOptions, onWarning: (warning: 
   // sharp's libraries must be held by the main thread, or the first worker to end unloads them.
   await loadSharp();
   const probe = createProbe();
-  const thread = new Worker(new URL('./thread.js', import.meta.url), { workerData: { ...options, probe } });
+  const thread = new Worker(inPackage('dist/viewer/live/thread.js'), { workerData: { ...options, probe } });
   const [started] = (await once(thread, 'message')) as [Started];
   if ('refusal' in started) throw new UsageError(started.refusal);
   thread.on('error', (error) => onWarning(`the viewer has failed, and the run goes on without it: ${causeOf(error)}`));

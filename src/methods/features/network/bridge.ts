@@ -1,9 +1,9 @@
 // Synchronous calls to the thread that runs networks. Each thread that needs one starts its own, at its first call.
+import { inPackage } from '../../../home.js';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { Answer, NetworkCalls, Question, ThreadSetup } from './protocol.js';
 
-/** A thread runs the compiled code, also when its caller runs from the source. */
-const THREAD = new URL('../../../../dist/io/network/thread.js', import.meta.url);
+const THREAD = inPackage('dist/io/network/thread.js');
 /** A thread that fails to start can't say so to one that sleeps. */
 const START_MS = 120_000;
 

@@ -1,4 +1,5 @@
 // A layer of the user's own network as descriptors. Nothing is loaded until they, or their length, are asked for.
+import { inPackage } from '../../../home.js';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
@@ -13,7 +14,7 @@ import { inputFor, inputFormOf } from './input.js';
 import { descriptorsFrom, outputFormOf } from './output.js';
 import type { Outline, Port, Values } from './protocol.js';
 
-const EXAMPLE = { name: 'example', path: fileURLToPath(new URL('../../../../models/example.onnx', import.meta.url)) };
+const EXAMPLE = { name: 'example', path: fileURLToPath(inPackage('models/example.onnx')) };
 const MOST_LISTED = 80;
 const GREY: Picture = { width: 1, height: 1, format: 'gray', pixels: Uint8Array.of(128) };
 
