@@ -2,6 +2,7 @@
 // sums stay in registers while its points pass.
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "kernels.h"
@@ -16,6 +17,8 @@ namespace {
 constexpr size_t kBlock = 1536;
 constexpr size_t kVectorsAtOnce = 4;
 constexpr size_t kLookahead = 16;
+/** The memory for entries grows by so many, and not with every busier frame. */
+constexpr size_t kEntriesAtOnce = 1 << 16;
 
 struct Entry {
   uint32_t point;
@@ -67,76 +70,92 @@ void addComponent(const Matrix& points, const Entry* begin, const Entry* end, co
   }
 }
 
-/** A counting sort of the posteriors of points [begin, end). Component k's end at `ends[k]`. */
-void sortBlock(const Matrix& points, const Posteriors& posteriors, size_t begin, size_t end, size_t size,
-               uint32_t* ends, Entry* entries) {
-  std::fill_n(ends, size, 0);
-  for (size_t point = begin; point < end; point++) {
-    const uint16_t* components = posteriors.components + point * posteriors.width;
-    const size_t count = posteriors.counts[point];
-    __builtin_prefetch(components + kLookahead * posteriors.width);
-    __builtin_prefetch(posteriors.weights + point * posteriors.width);
-    if (count > posteriors.width) throw std::range_error("a posterior count is above the width");
-    for (size_t i = 0; i < count; i++) {
-      if (components[i] >= size) throw std::range_error("a posterior names a component that does not exist");
-      ends[components[i]]++;
+/** The points [begin, end), and where their entries go. */
+struct Block {
+  size_t begin, end, firstEntry;
+};
+
+/** Blocks of kBlock points that have posteriors, and one more that marks the end of the entries. */
+std::vector<Block> blocksOf(const Posteriors& posteriors, size_t count) {
+  std::vector<Block> blocks = {{0, 0, 0}};
+  size_t entries = 0;
+  for (size_t point = 0; point < count;) {
+    uint8_t most = 0;
+    for (size_t taken = 0; point < count && taken < kBlock; point++) {
+      taken += posteriors.counts[point] > 0;
+      entries += posteriors.counts[point];
+      most = std::max(most, posteriors.counts[point]);
     }
+    if (most > posteriors.width) throw std::range_error("a posterior count is above the width");
+    blocks.back().end = point;
+    blocks.push_back({point, point, entries});
   }
-  uint32_t total = 0;
-  for (size_t k = 0; k < size; k++) {
-    const uint32_t count = ends[k];
-    ends[k] = total;
-    total += count;
-  }
-  for (size_t point = begin; point < end; point++) {
-    // The points are about to be read out of order, which no hardware foresees.
-    prefetch(points.row(point), points.columns);
-    const size_t first = point * posteriors.width;
-    for (size_t i = first, last = first + posteriors.counts[point]; i < last; i++) {
-      entries[ends[posteriors.components[i]]++] = {static_cast<uint32_t>(point), posteriors.weights[i]};
-    }
-  }
+  return blocks;
 }
 
-void addRange(const Matrix& points, size_t begin, size_t end, const Posteriors& posteriors, const Matrix& means,
-              const Sums& sums) {
-  thread_local Scratch<uint32_t> endScratch;
-  thread_local Scratch<Entry> entryScratch;
-  uint32_t* ends = endScratch.take(means.rows);
-  Entry* entries = entryScratch.take(kBlock * posteriors.width);
-  for (size_t block = begin; block < end; block += kBlock) {
-    sortBlock(points, posteriors, block, std::min(block + kBlock, end), means.rows, ends, entries);
-    for (size_t k = 0, start = 0; k < means.rows; start = ends[k++]) {
-      if (ends[k] == start) continue;
-      const Sums own = {sums.mass + k, sums.first + k * means.columns, sums.second + k * means.columns};
-      addComponent(points, entries + start, entries + ends[k], means.row(k), own);
+/** A counting sort of a block's posteriors. Component k's end at `ends[k]`. */
+void sortBlock(const Posteriors& posteriors, const Block& block, size_t size, uint32_t* ends, Entry* entries) {
+  struct Posterior {
+    Entry entry;
+    uint32_t component;
+  };
+  constexpr size_t kAtOnce = 4;
+  thread_local Scratch<Posterior> scratch;
+  // As one list, they are counted and placed with no branch on each point's count.
+  Posterior* const list = scratch.take(kBlock * posteriors.width + kAtOnce);
+  const size_t width = posteriors.width;
+  const uint16_t* components = posteriors.components;
+  const float* weights = posteriors.weights;
+  size_t listed = 0;
+  for (size_t point = block.begin; point < block.end; point++) {
+    __builtin_prefetch(components + (point + kLookahead) * width);
+    __builtin_prefetch(weights + (point + kLookahead) * width);
+    const size_t first = point * width, count = posteriors.counts[point];
+    const auto copy = [&](size_t i) {
+      list[listed + i] = {{uint32_t(point), weights[first + i]}, components[first + i]};
+    };
+    size_t i = 0;
+    for (; i < count && i + kAtOnce <= width; i += kAtOnce) {
+      for (size_t j = 0; j < kAtOnce; j++) copy(i + j);
     }
+    for (; i < count; i++) copy(i);
+    listed += count;
   }
+  std::fill_n(ends, size, 0);
+  for (size_t i = 0; i < listed; i++) {
+    if (list[i].component >= size) throw std::range_error("a posterior names a component that does not exist");
+    ends[list[i].component]++;
+  }
+  for (uint32_t k = 0, total = 0; k < size; k++) total += std::exchange(ends[k], total);
+  for (size_t i = 0; i < listed; i++) entries[ends[list[i].component]++] = list[i].entry;
 }
 
 }  // namespace
 
 void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums) {
-  // The parts depend on the input alone, and are added in order, whatever threads made them.
-  constexpr size_t kMostParts = 4;
-  constexpr size_t kLeastPart = 3 * kBlock;
-  thread_local Scratch<double> scratch;
-  const size_t partSize = std::max(kLeastPart, roundUp(divideUp(points.rows, kMostParts), kBlock));
-  const size_t parts = divideUp(points.rows, partSize);
-  const size_t cells = means.rows * means.columns;
-  const size_t length = means.rows + 2 * cells;
-  double* partial = scratch.take(parts * length);
-  parallelRanges(points.rows, partSize, [&](size_t begin, size_t end) {
-    double* own = partial + begin / partSize * length;
-    std::fill_n(own, length, 0.0);
-    addRange(points, begin, end, posteriors, means, {own, own + means.rows, own + means.rows + cells});
+  thread_local Scratch<uint32_t> endScratch;
+  thread_local Scratch<Entry> entryScratch;
+  const std::vector<Block> blocks = blocksOf(posteriors, points.rows);
+  const size_t count = blocks.size() - 1, size = means.rows;
+  uint32_t* ends = endScratch.take(count * size);
+  Entry* entries = entryScratch.take(roundUp(blocks.back().firstEntry + 1, kEntriesAtOnce));
+  parallelFor(count, [&](size_t i) { sortBlock(posteriors, blocks[i], size, ends + i * size, entries + blocks[i].firstEntry); });
+  // One thread adds all of a component's blocks, in order, so the sums do not depend on the threads.
+  parallelRanges(size, divideUp(size, threads()), [&](size_t first, size_t last) {
+    for (size_t i = 0; i < count; i++) {
+      // The points are about to be read out of order, which no hardware foresees.
+      for (size_t point = blocks[i].begin; point < blocks[i].end; point++) {
+        if (posteriors.counts[point] > 0) prefetch(points.row(point), points.columns);
+      }
+      const Entry* own = entries + blocks[i].firstEntry;
+      for (size_t k = first; k < last; k++) {
+        const size_t start = k > 0 ? ends[i * size + k - 1] : 0, end = ends[i * size + k];
+        if (start == end) continue;
+        addComponent(points, own + start, own + end, means.row(k),
+                     {sums.mass + k, sums.first + k * means.columns, sums.second + k * means.columns});
+      }
+    }
   });
-  for (size_t part = 0; part < parts; part++) {
-    const double* own = partial + part * length;
-    for (size_t k = 0; k < means.rows; k++) sums.mass[k] += own[k];
-    for (size_t i = 0; i < cells; i++) sums.first[i] += own[means.rows + i];
-    for (size_t i = 0; i < cells; i++) sums.second[i] += own[means.rows + cells + i];
-  }
 }
 
 }  // namespace framesift

@@ -28,10 +28,14 @@ class Band {
   size_t run(size_t begin, size_t end) {
     const auto anchor = [this](size_t cell, const float* scores) { setAnchor(cell, scores); };
     const size_t width = search_.gridWidth;
-    std::vector<size_t> deferred;
+    std::vector<size_t> cells, deferred;
     for (size_t cell = begin; cell < end; cell++) {
-      prefetch(points_.row(cell + kLookahead), points_.columns);
-      prefetch(cache_.anchors + (cell + kLookahead) * points_.columns, points_.columns);
+      out_.counts[cell] = 0;
+      if (search_.repeats[cell] > 0) cells.push_back(cell);
+    }
+    for (size_t i = 0; i < cells.size(); i++) {
+      const size_t cell = cells[i];
+      fetch(cells[std::min(i + kLookahead, cells.size() - 1)]);
       if (isNear(cell, cell, search_.timeRadius)) {
         scoreOwnCandidates(cell);
       } else if ((cell / width + cell % width) % 2 == search_.parity) {
@@ -51,6 +55,14 @@ class Band {
 
  private:
   const uint16_t* candidatesOf(size_t cell) const { return cache_.candidates + cell * kCandidates; }
+
+  void fetch(size_t cell) const {
+    prefetch(points_.row(cell), points_.columns);
+    prefetch(cache_.anchors + cell * points_.columns, points_.columns);
+    __builtin_prefetch(candidatesOf(cell));
+    __builtin_prefetch(out_.weights + cell * out_.width);
+    __builtin_prefetch(out_.components + cell * out_.width);
+  }
 
   /** Whether `cell` is within `radius` of the anchor of `other`, in sigmas of that anchor's best Gaussian. */
   bool isNear(size_t cell, size_t other, float radius) const {
@@ -94,7 +106,7 @@ class Band {
   void scoreList(size_t cell) {
     evaluated_ += list_.count;
     list_.score(points_.row(cell), gaussians_);
-    list_.writePosteriors(search_.cutoff, out_, cell);
+    list_.writePosteriors(search_.cutoff, out_, cell, search_.repeats[cell]);
   }
 
   void setAnchor(size_t cell, const float* scores) {
@@ -105,7 +117,7 @@ class Band {
     for (size_t i = 0; i < kCandidates; i++) candidates[i] = i < list_.count ? list_.components[i] : 0;
     std::swap(candidates[0], candidates[list_.placeOfBest()]);
     std::copy_n(points_.row(cell), points_.columns, cache_.anchors + cell * points_.columns);
-    list_.writePosteriors(search_.cutoff, out_, cell);
+    list_.writePosteriors(search_.cutoff, out_, cell, search_.repeats[cell]);
   }
 
   const Matrix points_;

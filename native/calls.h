@@ -24,6 +24,8 @@ inline Matrix readMatrix(const Value& value) {
   return {value["values"].array<float>(rows * columns), rows, columns};
 }
 
+inline Writing readWriting(const Value& value) { return {float(value["scale"].number(-kLargest, kLargest)), value["adds"].flag()}; }
+
 template <double (*kCall)(const Arguments&)>
 napi_value guarded(napi_env env, napi_callback_info info) {
   Arguments args = {env, {}};

@@ -14,6 +14,12 @@ Taps readTaps(const Value& value, size_t sourceLength) {
   return {starts, weights};
 }
 
+Projection readProjection(const Value& value, const Matrix& points) {
+  const Matrix basis = readMatrix(value["basis"]);
+  value.check(basis.columns == points.columns, "and points differ in their dimensions");
+  return {basis, value["bias"].array<float>(basis.rows)};
+}
+
 Gaussians readGaussians(const Value& value, const Matrix& points) {
   const Matrix means = readMatrix(value["means"]);
   const Matrix precisions = readMatrix(value["precisions"]);
@@ -100,6 +106,25 @@ double callMultiply(const Arguments& args) {
   return 0;
 }
 
+double callProject(const Arguments& args) {
+  const Matrix points = readMatrix(args.at(0, "points"));
+  const Projection projection = readProjection(args.at(1, "projection"), points);
+  project(points, projection, args.at(2, "out").array<float>(points.rows * projection.basis.rows));
+  return 0;
+}
+
+double callHoldStill(const Arguments& args) {
+  const Matrix points = readMatrix(args.at(0, "points"));
+  const Projection projection = readProjection(args.at(1, "projection"), points);
+  const Value value = args.at(2, "held"), out = args.at(4, "out");
+  const auto [repeats, count] = value["repeats"].anyArray<uint8_t>();
+  value.check(points.rows == count || points.rows == 0, "and points differ in their rows");
+  const Held held = {count, value["words"].array<int32_t>(count * roundedWords(points.columns)),
+                     value["steps"].array<float>(count), repeats};
+  return holdStill(points, projection, held, args.at(3, "limit").number(0, kLargest),
+                   {out["values"].array<float>(count * projection.basis.rows), out["repeats"].array<uint8_t>(count)});
+}
+
 double callAssignExact(const Arguments& args) {
   const Matrix points = readMatrix(args.at(0, "points"));
   return assignExact(points, readGaussians(args.at(1, "gaussians"), points), readCutoff(args.at(2, "cutoff")),
@@ -117,6 +142,7 @@ double callAssignNeighbours(const Arguments& args) {
   search.margin = value["margin"].number(0, kLargest);
   search.timeRadius = value["timeRadius"].number(0, kLargest);
   search.spaceRadius = value["spaceRadius"].number(0, kLargest);
+  search.repeats = value["repeats"].array<uint8_t>(points.rows);
   return assignNeighbours(points, gaussians, search, readCache(args.at(3, "cache"), points, gaussians.size()),
                           readPosteriors(args.at(4, "out"), points.rows));
 }
@@ -178,6 +204,8 @@ Calls encodingCalls() {
       {"resample", guarded<callResample>},
       {"denseSift", guarded<callDenseSift>},
       {"multiply", guarded<callMultiply>},
+      {"project", guarded<callProject>},
+      {"holdStill", guarded<callHoldStill>},
       {"assignExact", guarded<callAssignExact>},
       {"assignNeighbours", guarded<callAssignNeighbours>},
       {"assignPath", guarded<callAssignPath>},

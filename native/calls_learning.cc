@@ -6,8 +6,6 @@
 namespace framesift {
 namespace {
 
-Writing readWriting(const Value& value) { return {float(value["scale"].number(-kLargest, kLargest)), value["adds"].flag()}; }
-
 double callColumnProducts(const Arguments& args) {
   const size_t columns = args.at(1, "columns").whole(1, 1 << 15);
   const auto [values, length] = args.at(0, "values").anyArray<double>();

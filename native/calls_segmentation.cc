@@ -92,8 +92,75 @@ double callMatchBlocks(const Arguments& args) {
 
 double callContrast(const Arguments& args) {
   const Bands image = readBands(args.at(0, "image"));
-  contrast(image, args.at(1, "out").array<float>(image.width * image.height));
+  contrast(image, readWriting(args.at(1, "writing")), args.at(2, "out").array<float>(image.width * image.height));
   return 0;
+}
+
+double callRootSteps(const Arguments& args) {
+  const Matrix image = readMatrix(args.at(0, "image"));
+  rootSteps(image, args.at(1, "gain").number(0, kLargest), args.at(2, "out").array<float>(2 * image.rows * image.columns));
+  return 0;
+}
+
+double callSaturate(const Arguments& args) {
+  const auto [around, count] = args.at(0, "around").anyArray<float>();
+  saturate(around, count, args.at(1, "floor").number(0, kLargest), args.at(2, "weight").number(0, kLargest),
+           args.at(3, "values").array<float>(count));
+  return 0;
+}
+
+double callLookUp(const Arguments& args) {
+  const auto [indices, count] = args.at(0, "indices").anyArray<int32_t>();
+  const auto [table, size] = args.at(1, "table").anyArray<int32_t>();
+  int32_t most = -1;
+  for (size_t i = 0; i < count; i++) most = std::max(most, indices[i]);
+  args.at(0, "indices").check(most < 0 || size_t(most) < size, "name a row that does not exist");
+  lookUp(indices, count, table, args.at(2, "out").array<int32_t>(count));
+  return 0;
+}
+
+double callFindRunEnds(const Arguments& args) {
+  const auto [labels, area] = args.at(0, "labels").anyArray<int32_t>();
+  const size_t width = args.at(1, "width").whole(1);
+  args.at(0, "labels").check(area % width == 0 && area <= INT32_MAX, "must be whole rows");
+  return findRunEnds(labels, width, area / width, args.at(2, "out").array<int32_t>(area));
+}
+
+/** No pair may repeat or join a node to itself: merging would then never end. */
+BorderList readBorders(const Value& value, size_t size) {
+  const auto [from, count] = value["from"].anyArray<int32_t>();
+  const int32_t* to = value["to"].array<int32_t>(count);
+  value.check(count <= INT32_MAX && allBelow(from, count, size) && allBelow(to, count, size), "name a node that does not exist");
+  std::vector<int32_t> latest(size, -1), next(count), seenFor(size, -1);
+  for (size_t e = 0; e < count; e++) next[e] = std::exchange(latest[std::max(from[e], to[e])], e);
+  for (size_t high = 0; high < size; high++) {
+    seenFor[high] = high;
+    for (int32_t e = latest[high]; e >= 0; e = next[e]) {
+      value.check(std::exchange(seenFor[std::min(from[e], to[e])], high) != int32_t(high), "repeat a pair, or pair a node with itself");
+    }
+  }
+  return {count, from, to, value["weights"].array<double>(count)};
+}
+
+MergeList readRoomForAll(const Value& value, size_t size) {
+  return {value["regions"].array<int32_t>(2 * size), value["costs"].array<double>(size)};
+}
+
+double callMergeAlike(const Arguments& args) {
+  const Value looks = args.at(0, "looks"), cues = args.at(2, "cues"), stop = args.at(3, "stop");
+  const Matrix means = readMatrix(looks["means"]);
+  looks.check(means.columns == kFeatures, "must have seven means each");
+  const BorderList borders = readBorders(args.at(1, "borders"), means.rows);
+  const auto cue = [&](const char* name) { return cues[name].number(0, kLargest); };
+  return mergeAlike({looks["areas"].array<double>(means.rows), means, looks["strengths"].array<double>(borders.count)}, borders,
+                    {cue("colour"), cue("texture"), cue("motion"), cue("boundary"), cue("sizePower")},
+                    {stop["groups"].whole(0), stop["cost"].number(0, kLargest)}, readRoomForAll(args.at(4, "out"), means.rows));
+}
+
+double callMergeSure(const Arguments& args) {
+  const auto [degrees, size] = args.at(0, "degrees").anyArray<double>();
+  return mergeSure(size, degrees, args.at(1, "regions").array<int32_t>(size), readBorders(args.at(2, "borders"), size),
+                   args.at(3, "budget").whole(0), readRoomForAll(args.at(4, "out"), size));
 }
 
 double callGrowRegions(const Arguments& args) {
@@ -200,6 +267,12 @@ Calls segmentationCalls() {
       {"blur", guarded<callBlur>},
       {"sparseStep", guarded<callSparseStep>},
       {"contrast", guarded<callContrast>},
+      {"rootSteps", guarded<callRootSteps>},
+      {"saturate", guarded<callSaturate>},
+      {"lookUp", guarded<callLookUp>},
+      {"findRunEnds", guarded<callFindRunEnds>},
+      {"mergeAlike", guarded<callMergeAlike>},
+      {"mergeSure", guarded<callMergeSure>},
       {"growRegions", guarded<callGrowRegions>},
       {"sumRegions", guarded<callSumRegions>},
       {"findBorders", guarded<callFindBorders>},

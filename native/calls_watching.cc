@@ -11,6 +11,12 @@ Bands readBandsOf(const Value& value, size_t count) {
   return {value["values"].array<float>(width * height * count), width, height, count};
 }
 
+Runs readRuns(const Value& value) {
+  const auto [numbers, length] = value.anyArray<int32_t>();
+  value.check(length % 3 == 0, "must have three numbers a run");
+  return {reinterpret_cast<const Run*>(numbers), length / 3};
+}
+
 double callShiftImage(const Arguments& args) {
   constexpr double kFurthest = 1e6;
   const Matrix image = readMatrix(args.at(0, "image"));
@@ -51,6 +57,20 @@ double callGeodesicScan(const Arguments& args) {
   return 0;
 }
 
+double callSignedDistances(const Arguments& args) {
+  const Bands costs = readBandsOf(args.at(1, "costs"), 4);
+  const size_t area = costs.width * costs.height;
+  signedDistances(args.at(0, "odds").array<float>(area), costs, args.at(2, "mu").number(1e-6, kLargest),
+                  args.at(3, "nu").number(0, kLargest), args.at(4, "out").array<float>(area));
+  return 0;
+}
+
+double callSeedFields(const Arguments& args) {
+  const auto [sides, count] = args.at(0, "signed").anyArray<float>();
+  seedFields(sides, count, args.at(1, "radii").array<float>(kFields), args.at(2, "fields").array<float>(kFields * count));
+  return 0;
+}
+
 double callProposeMask(const Arguments& args) {
   const auto [sides, count] = args.at(2, "signed").anyArray<float>();
   const auto field = [&, count = count](const Value& value) {
@@ -75,6 +95,34 @@ double callCountPositive(const Arguments& args) {
   return 0;
 }
 
+double callFindRuns(const Arguments& args) {
+  const auto [mask, area] = args.at(0, "mask").anyArray<uint8_t>();
+  const size_t width = args.at(1, "width").whole(1), height = area / width;
+  args.at(0, "mask").check(area % width == 0, "must be whole rows");
+  return findRuns(mask, width, height, reinterpret_cast<Run*>(args.at(2, "out").array<int32_t>(3 * height * ((width + 1) / 2))));
+}
+
+double callPaintRuns(const Arguments& args) {
+  const Matrix out = readMatrix(args.at(3, "out"));
+  paintRuns(readRuns(args.at(0, "runs")), args.at(1, "fringe").whole(0), args.at(2, "value").number(-kLargest, kLargest),
+            out.columns, out.rows, const_cast<float*>(out.values));
+  return 0;
+}
+
+double callMeasureBlob(const Arguments& args) {
+  const Value value = args.at(0, "runs");
+  const Runs runs = readRuns(value);
+  const Bands frame = readBandsOf(args.at(2, "frame"), 3);
+  const size_t area = frame.width * frame.height;
+  for (const Run& run : runs) {
+    const bool inside = size_t(run.y) < frame.height && run.x0 >= 0 && run.x0 < run.x1 && size_t(run.x1) <= frame.width;
+    value.check(inside, "reaches outside the picture");
+  }
+  measureBlob(runs, args.at(1, "mask").array<uint8_t>(area), frame, args.at(3, "model").array<float>(kBackgroundBands * area),
+              args.at(4, "out").array<double>(kBlobTraits));
+  return 0;
+}
+
 double callWarpDistances(const Arguments& args) {
   const Matrix references = readMatrix(args.at(1, "references"));
   args.at(1, "references").check(references.rows > 0, "must have a row");
@@ -92,9 +140,14 @@ Calls watchingCalls() {
       {"learnBackground", guarded<callLearnBackground>},
       {"stepCosts", guarded<callStepCosts>},
       {"geodesicScan", guarded<callGeodesicScan>},
+      {"signedDistances", guarded<callSignedDistances>},
+      {"seedFields", guarded<callSeedFields>},
       {"proposeMask", guarded<callProposeMask>},
       {"maskEnergy", guarded<callMaskEnergy>},
       {"countPositive", guarded<callCountPositive>},
+      {"findRuns", guarded<callFindRuns>},
+      {"paintRuns", guarded<callPaintRuns>},
+      {"measureBlob", guarded<callMeasureBlob>},
       {"warpDistances", guarded<callWarpDistances>},
   };
 }

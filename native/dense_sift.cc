@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <type_traits>
+#include <vector>
 
 #include "kernels.h"
 #include "parallel.h"
@@ -13,6 +15,9 @@ namespace framesift {
 namespace {
 
 constexpr size_t kOrientations = 8;
+constexpr uint32_t kEighth = 1 << 29;
+/** Rows of cells are padded to a multiple of this: four of the widest vectors. */
+constexpr size_t kCellsAtOnce = 8;
 constexpr float kClamp = 0.2f;
 constexpr float kTiny = 1e-12f;
 constexpr size_t kVectorsPerDescriptor = kSiftDims / kLanes;
@@ -38,110 +43,141 @@ inline Floats direction(Floats dx, Floats dy) {
   return dy < 0.0f ? 8.0f - eighths : eighths;
 }
 
-/** Shares each pixel's gradient between its two nearest orientations. `out` has 8 floats a pixel. */
-void orientRow(const Matrix& image, size_t y, float* padded, float* out) {
+/** A row's gradients. A turn is 2^32, so that differences of angles wrap by themselves. */
+struct Gradients {
+  uint32_t* angles;
+  float* magnitudes;
+};
+
+/** Writes `before` pixels to the left of the row too, and `after` to its right, which repeat its ends. */
+void findGradients(const Matrix& image, size_t y, size_t before, size_t after, const Gradients& out) {
+  thread_local Scratch<float> scratch;
   const size_t width = image.columns;
   const float* row = image.row(y);
   const float* above = image.row(y > 0 ? y - 1 : y);
   const float* below = image.row(std::min(y + 1, image.rows - 1));
   const float verticalScale = y > 0 && y + 1 < image.rows ? 0.5f : 1.0f;
   // Extending the row in a straight line makes the central difference one-sided at its ends.
+  float* padded = scratch.take(width + 2 + kLanes);
   std::copy_n(row, width, padded + 1);
   padded[0] = 2 * row[0] - row[1];
   padded[width + 1] = 2 * row[width - 1] - row[width - 2];
   std::fill_n(padded + width + 2, kLanes, 0.0f);
 
-  for (size_t x = 0; x < width; x += kLanes) {
+  uint32_t* angles = out.angles + before;
+  float* magnitudes = out.magnitudes + before;
+  eachVector(width, [&](size_t x, auto at) {
     const Floats dx = 0.5f * (load(padded + x + 2) - load(padded + x));
-    const Floats dy = verticalScale * (loadUpTo(below + x, width - x) - loadUpTo(above + x, width - x));
-    const Floats magnitude = squareRoot(dx * dx + dy * dy);
-    const Floats angle = direction(dx, dy);
-    const Ints whole = __builtin_convertvector(angle, Ints);
-    const Floats upper = magnitude * (angle - __builtin_convertvector(whole, Floats));
-    const Floats lower = magnitude - upper;
-    const Ints lowerBin = whole & 7;
-    const Ints upperBin = (whole + 1) & 7;
-    float* cells = out + x * kOrientations;
-    for (size_t v = 0; v < kOrientations; v++) store(cells + v * kLanes, Floats{});
-    for (size_t i = 0; i < kLanes; i++) {
-      cells[i * kOrientations + lowerBin[i]] = lower[i];
-      cells[i * kOrientations + upperBin[i]] = upper[i];
-    }
-  }
+    const Floats dy = verticalScale * (at(below + x) - at(above + x));
+    store(magnitudes + x, squareRoot(dx * dx + dy * dy));
+    store(angles + x, Words(__builtin_convertvector(direction(dx, dy) * float(kEighth / 4), Ints)) << 2);
+  });
+  std::fill_n(out.angles, before, angles[0]);
+  std::fill_n(out.magnitudes, before, magnitudes[0]);
+  std::fill_n(angles + width, after, angles[width - 1]);
+  std::fill_n(magnitudes + width, after, magnitudes[width - 1]);
 }
 
-/** Repeats a row's first and last cell `margin` times. */
-void padCells(float* cells, size_t width, size_t margin) {
-  float* last = cells + (width - 1) * kOrientations;
-  for (size_t i = 1; i <= margin; i++) {
-    std::copy_n(cells, kOrientations, cells - i * kOrientations);
-    std::copy_n(last, kOrientations, last + i * kOrientations);
-  }
-}
-
-/** The triangle filter along a row, at the lattice's columns. Its weights are 1, 2, .., bin, .., 1. */
-void filterAcross(const float* cells, size_t bin, const Lattice& lattice, float* out) {
+/**
+ * Shares each gradient between its two nearest orientations, and gathers them in `count` cells, a `pitch` apart, with
+ * the weights 1, 2, .., pitch, .., 1. The first cell is at pixel `pitch`. The results are kEighth times too large.
+ */
+template <typename Pitch>
+void gatherAcross(const Gradients& gradients, Pitch pitch, size_t count, float* out) {
   constexpr size_t kWidth = std::min(kLanes, kOrientations);
-  constexpr size_t kAtOnce = 4;
   using Part = float __attribute__((vector_size(kWidth * 4)));
-  const size_t hop = lattice.pitch * kOrientations;
-  for (size_t x = 0; x < lattice.width; x += kAtOnce) {
-    for (size_t part = 0; part < kOrientations; part += kWidth) {
-      const float* centre = cells + x * hop + part;
-      // A triangle is the sum of the boxes of every odd width up to its own.
-      Part boxes[kAtOnce], sums[kAtOnce];
-      for (size_t i = 0; i < kAtOnce; i++) sums[i] = boxes[i] = load<Part>(centre + i * hop);
-      for (size_t reach = kOrientations; reach < bin * kOrientations; reach += kOrientations) {
-#pragma GCC unroll 4
-        for (size_t i = 0; i < kAtOnce; i++) {
-          boxes[i] += load<Part>(centre + i * hop - reach) + load<Part>(centre + i * hop + reach);
-          sums[i] += boxes[i];
-        }
+  using Turns = uint32_t __attribute__((vector_size(kWidth * 4)));
+  using Gaps = int32_t __attribute__((vector_size(kWidth * 4)));
+  const uint32_t* angles = gradients.angles;
+  const float* magnitudes = gradients.magnitudes;
+  for (size_t part = 0; part < kOrientations; part += kWidth) {
+    Turns centres;
+    for (size_t i = 0; i < kWidth; i++) centres[i] = (part + i) * kEighth;
+    const auto shares = [&](size_t x) {
+      const Part gap = __builtin_convertvector(Gaps(angles[x] - centres), Part);
+      const Part nearness = float(kEighth) - Part(Gaps(gap) & INT32_MAX);
+      // A negative float is a negative integer too, and their maximum is the cheaper one to ask for.
+      return Part(Gaps(nearness) > 0 ? Gaps(nearness) : Gaps{}) * magnitudes[x];
+    };
+    Part rising = {};
+    for (size_t i = 1; i < pitch; i++) rising += float(i) * shares(i);
+    for (size_t cell = 0, x = pitch; cell < count; cell++, x += pitch) {
+      Part sum = rising + float(pitch) * shares(x);
+      rising = Part{};
+      for (size_t i = 1; i < pitch; i++) {
+        const Part own = shares(x + i);
+        sum += float(pitch - i) * own;
+        rising = i == 1 ? own : rising + float(i) * own;
       }
-      for (size_t i = 0; i < kAtOnce; i++) store(out + (x + i) * kOrientations + part, sums[i]);
+      store(out + cell * kOrientations + part, sum);
     }
   }
 }
 
-/** The same filter down `rows`, the middle one being rows[bin - 1]; then the square root. */
-void filterDown(const float* const* rows, size_t bin, size_t length, float* out) {
-  const float scale = 1.0f / (bin * bin * bin * bin);
-  for (size_t x = 0; x < length; x += kLanes) {
-    Floats box = load(rows[bin - 1] + x);
-    Floats sum = box;
-    for (size_t reach = 1; reach < bin; reach++) {
-      box += load(rows[bin - 1 - reach] + x) + load(rows[bin - 1 + reach] + x);
-      sum += box;
+/** Calls use(x, sum) along `lines`, with the sum of the 2 half - 1 of them by the weights 1, 2, .., half, .., 1. */
+template <typename Use>
+void triangle(const float* const* lines, size_t half, size_t length, Use use) {
+  constexpr size_t kAtOnce = 4;
+  for (size_t x = 0; x < length; x += kAtOnce * kLanes) {
+    // A triangle is the sum of the boxes of every odd width up to its own.
+    Floats boxes[kAtOnce], sums[kAtOnce];
+    for (size_t v = 0; v < kAtOnce; v++) sums[v] = boxes[v] = load(lines[half - 1] + x + v * kLanes);
+    for (size_t reach = 1; reach < half; reach++) {
+      const float *before = lines[half - 1 - reach] + x, *after = lines[half - 1 + reach] + x;
+#pragma GCC unroll 4
+      for (size_t v = 0; v < kAtOnce; v++) {
+        boxes[v] += load(before + v * kLanes) + load(after + v * kLanes);
+        sums[v] += boxes[v];
+      }
     }
-    store(out + x, squareRoot(larger(sum * scale, Floats{})));
+#pragma GCC unroll 4
+    for (size_t v = 0; v < kAtOnce; v++) use(x + v * kLanes, sums[v]);
   }
 }
 
+/**
+ * A cell's weights are a triangle of half-width `bin`. That is a triangle of half-width `pitch` over the pixels, and
+ * then one of bin / pitch over the lattice, which has far fewer points.
+ */
 void fillLattice(const Matrix& image, size_t bin, const Lattice& lattice, size_t begin, size_t end) {
-  thread_local Scratch<float> paddedScratch, cellScratch, ringScratch;
-  thread_local Scratch<const float*> rowScratch;
-  const size_t taps = 2 * bin - 1;
-  const size_t rightMargin = bin + 4 * lattice.pitch + kLanes;
-  float* padded = paddedScratch.take(image.columns + 2 + kLanes);
-  float* cells = cellScratch.take((bin + image.columns + rightMargin) * kOrientations) + bin * kOrientations;
-  std::fill_n(cells + image.columns * kOrientations, rightMargin * kOrientations, 0.0f);
-  float* ring = ringScratch.take(taps * lattice.stride);
-  const float** rows = rowScratch.take(taps);
+  thread_local Scratch<float> scratch;
+  thread_local Scratch<uint32_t> angleScratch;
+  const size_t pitch = lattice.pitch, half = bin / pitch;
+  const size_t fineTaps = 2 * pitch - 1, coarseTaps = 2 * half - 1;
+  const size_t cells = roundUp(lattice.stride / kOrientations + coarseTaps, kCellsAtOnce), stride = cells * kOrientations;
+  const size_t pixels = roundUp(std::max((cells + 1) * pitch, bin + image.columns) + kLanes, kLanes);
+  float* const fine = scratch.take((fineTaps + coarseTaps + 1) * stride + pixels);
+  float* const coarse = fine + fineTaps * stride;
+  float* const gathered = coarse + coarseTaps * stride;
+  const Gradients gradients = {angleScratch.take(pixels), gathered + stride};
+  std::vector<const float*> above(fineTaps), beside(coarseTaps), rows(coarseTaps);
+  for (size_t t = 0; t < coarseTaps; t++) beside[t] = gathered + t * kOrientations;
+  const float scale = 1.0f / (float(bin * bin) * float(bin * bin) * kEighth);
 
   size_t nextRow = 0;
-  for (size_t y = begin; y < end; y++) {
-    for (size_t t = 0; t < taps; t++) {
-      const size_t row = std::clamp<ptrdiff_t>(y * lattice.pitch + t - (bin - 1), 0, image.rows - 1);
-      float* slot = ring + row % taps * lattice.stride;
-      if (row >= nextRow) {
-        orientRow(image, row, padded, cells);
-        padCells(cells, image.columns, bin);
-        filterAcross(cells, bin, lattice, slot);
-        nextRow = row + 1;
+  // Line i of the first filter lies half - 1 lines above the lattice's row i.
+  for (size_t line = begin; line < end + coarseTaps - 1; line++) {
+    for (size_t t = 0; t < fineTaps; t++) {
+      const size_t row = std::clamp<ptrdiff_t>(line * pitch + t - (bin - 1), 0, image.rows - 1);
+      float* slot = fine + row % fineTaps * stride;
+      above[t] = slot;
+      if (row < nextRow) continue;
+      findGradients(image, row, bin, pixels - bin - image.columns, gradients);
+      if (pitch == 2) {
+        gatherAcross(gradients, std::integral_constant<size_t, 2>(), cells, slot);
+      } else {
+        gatherAcross(gradients, pitch, cells, slot);
       }
-      rows[t] = slot;
+      nextRow = row + 1;
     }
-    filterDown(rows, bin, lattice.stride, lattice.roots + y * lattice.stride);
+    triangle(above.data(), pitch, stride, [&](size_t x, Floats sum) { store(gathered + x, sum); });
+    float* const slot = coarse + line % coarseTaps * stride;
+    triangle(beside.data(), half, lattice.stride, [&](size_t x, Floats sum) { store(slot + x, sum); });
+    if (line + 1 < begin + coarseTaps) continue;
+    const size_t y = line + 1 - coarseTaps;
+    for (size_t t = 0; t < coarseTaps; t++) rows[t] = coarse + (y + t) % coarseTaps * stride;
+    float* const roots = lattice.roots + y * lattice.stride;
+    triangle(rows.data(), half, lattice.stride, [&](size_t x, Floats sum) { store(roots + x, squareRoot(sum * scale)); });
   }
 }
 
@@ -221,7 +257,7 @@ void denseSift(const Matrix& image, const SiftGrid& grid, float* out) {
   lattice.pitch = std::gcd(grid.step, grid.bin);
   lattice.width = ((columns - 1) * grid.step + (kSiftCells - 1) * grid.bin) / lattice.pitch + 1;
   lattice.height = ((rows - 1) * grid.step + (kSiftCells - 1) * grid.bin) / lattice.pitch + 1;
-  lattice.stride = roundUp(lattice.width, 4) * kOrientations;
+  lattice.stride = roundUp(lattice.width, kCellsAtOnce) * kOrientations;
   lattice.roots = scratch.take(lattice.stride * lattice.height);
   parallelRanges(lattice.height, divideUp(lattice.height, threads()),
                  [&](size_t begin, size_t end) { fillLattice(image, grid.bin, lattice, begin, end); });

@@ -22,19 +22,22 @@ void repeatEnds(float* row, size_t width, size_t margin) {
 
 /** out = the sum of weights[|t|] * lines[t], for t from -reach to reach. */
 void blend(const float* const* lines, const float* weights, ptrdiff_t reach, size_t width, float* out) {
-  constexpr size_t kAtOnce = 4;
-  size_t x = 0;
-  for (; x + kAtOnce * kLanes <= width; x += kAtOnce * kLanes) {
+  constexpr size_t kAtOnce = kLanes == 16 ? 4 : 6;
+  const auto whole = [&](size_t x) {
     Floats sums[kAtOnce];
     for (size_t v = 0; v < kAtOnce; v++) sums[v] = weights[0] * load(lines[0] + x + v * kLanes);
     for (ptrdiff_t t = 1; t <= reach; t++) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (size_t v = 0; v < kAtOnce; v++) {
         sums[v] += weights[t] * (load(lines[-t] + x + v * kLanes) + load(lines[t] + x + v * kLanes));
       }
     }
     for (size_t v = 0; v < kAtOnce; v++) store(out + x + v * kLanes, sums[v]);
-  }
+  };
+  size_t x = 0;
+  for (; x + kAtOnce * kLanes <= width; x += kAtOnce * kLanes) whole(x);
+  // The last few overlap those before, where the row is wide enough.
+  if (x < width && width >= kAtOnce * kLanes) return whole(width - kAtOnce * kLanes);
   for (; x < width; x += kLanes) {
     Floats sum = weights[0] * loadUpTo(lines[0] + x, width - x);
     for (ptrdiff_t t = 1; t <= reach; t++) {
@@ -65,7 +68,7 @@ void blur(const Matrix& image, const float* weights, size_t reach, float* out) {
   });
 }
 
-void contrast(const Bands& bands, float* out) {
+void contrast(const Bands& bands, const Writing& writing, float* out) {
   const size_t width = bands.width, height = bands.height, count = bands.count;
   const size_t stride = roundUp(width, kLanes) + 2 * kLanes;
   parallelRanges(height, kRowsPerTask, [&](size_t begin, size_t end) {
@@ -95,9 +98,29 @@ void contrast(const Bands& bands, float* out) {
           g += dy * dy;
         }
         const Floats twiceLargest = e + g + squareRoot((e - g) * (e - g) + 4.0f * f * f);
-        storeUpTo(out + y * width + x, squareRoot(0.5f * twiceLargest) * (1 / 6.0f), width - x);
+        const Floats old = writing.adds ? loadUpTo(out + y * width + x, width - x) : Floats{};
+        storeUpTo(out + y * width + x, old + squareRoot(0.5f * twiceLargest) * (writing.scale / 6), width - x);
       }
     }
+  });
+}
+
+void rootSteps(const Matrix& image, float gain, float* out) {
+  const size_t width = image.columns, area = width * image.rows;
+  const auto steps = [&](const float* from, const float* to, size_t count, float* own) {
+    eachVector(count, [&](size_t x, auto at) { storeUpTo(own + x, gain * squareRoot(absolute(at(to + x) - at(from + x))), count - x); });
+  };
+  for (size_t y = 0; y < image.rows; y++, out += width) {
+    steps(image.row(y), image.row(y) + 1, width - 1, out);
+    out[width - 1] = width > 1 ? out[width - 2] : 0;
+    steps(image.row(y), clampedRow(image, y + 1 < image.rows ? y + 1 : y - 1), width, out + area);
+  }
+}
+
+void saturate(const float* around, size_t count, float floor, float weight, float* values) {
+  eachVector(count, [&](size_t i, auto at) {
+    const Floats own = at(values + i), level = floor + weight * at(around + i);
+    storeUpTo(values + i, own * own / (level * level + own * own), count - i);
   });
 }
 

@@ -20,17 +20,22 @@ template <ptrdiff_t kWay>
 void scan(const Bands& costs, float* fields) {
   const ptrdiff_t width = costs.width, area = width * costs.height;
   const ptrdiff_t steps[4] = {1, width + 1, width, width - 1};
+  const float* const values = costs.values;
   const auto through = [&](ptrdiff_t at, size_t step) {
     const ptrdiff_t other = at - kWay * steps[step];
-    return load<Quad>(fields + kFields * other) + costs.values[step * area + std::max(at, other)];
+    return load<Quad>(fields + kFields * other) + values[step * area + (kWay > 0 ? at : other)];
   };
-  for (ptrdiff_t done = 0, at = kWay > 0 ? 0 : area - 1; done < area; done++, at += kWay) {
-    Quad best = load<Quad>(fields + kFields * at);
-    if (__builtin_expect(done > width, true)) {
-      best = least(least(least(best, through(at, 1)), least(through(at, 2), through(at, 3))), through(at, 0));
-    } else {
-      for (size_t step = 0; step < 4; step++) best = done >= steps[step] ? least(best, through(at, step)) : best;
-    }
+  ptrdiff_t done = 0, at = kWay > 0 ? 0 : area - 1;
+  Quad best = {};
+  for (; done < std::min(area, width + 1); done++, at += kWay) {
+    best = load<Quad>(fields + kFields * at);
+    for (size_t step = 0; step < 4; step++) best = done >= steps[step] ? least(best, through(at, step)) : best;
+    store(fields + kFields * at, best);
+  }
+  // Each pixel waits for the one before, which therefore stays in a register and comes last.
+  for (; done < area; done++, at += kWay) {
+    const Quad rest = least(least(load<Quad>(fields + kFields * at), through(at, 1)), least(through(at, 2), through(at, 3)));
+    best = least(rest, best + values[kWay > 0 ? at : at + 1]);
     store(fields + kFields * at, best);
   }
 }
@@ -58,6 +63,26 @@ void geodesicScan(const Bands& costs, size_t passes, float* fields) {
   }
 }
 
+void signedDistances(const float* odds, const Bands& costs, float mu, float nu, float* out) {
+  thread_local Scratch<float> scratch;
+  const size_t area = costs.width * costs.height;
+  float* fields = scratch.take(kFields * roundUp(area, kLanes));
+  eachVector(area, [&](size_t i, auto at) {
+    // The logistic curve, to within 0.02.
+    const Floats z = larger(splat(-4), smaller(at(odds + i) / mu, splat(4)));
+    float lows[kLanes];
+    store(lows, nu * (0.5f + z * (0.25f - absolute(z) * (1 / 32.0f))));
+    for (size_t j = 0; j < kLanes; j++) store(fields + kFields * (i + j), Quad{0, nu, 0, 0} + lows[j] * Quad{1, -1, 0, 0});
+  });
+  geodesicScan(costs, 1, fields);
+  for (size_t i = 0; i < area; i++) out[i] = fields[kFields * i] - fields[kFields * i + 1];
+}
+
+void seedFields(const float* sides, size_t count, const float* radii, float* fields) {
+  const Quad limits = load<Quad>(radii), signs = {1, 1, -1, -1};
+  for (size_t i = 0; i < count; i++) store(fields + kFields * i, sides[i] * signs > limits ? Quad{} : kFar - Quad{});
+}
+
 void proposeMask(const float* inside, const float* outside, const float* sides, size_t count, float lead, uint8_t* out) {
   for (size_t i = 0; i < count; i++) {
     const float near = inside[kFields * i], far = outside[kFields * i];
@@ -66,38 +91,55 @@ void proposeMask(const float* inside, const float* outside, const float* sides, 
 }
 
 double maskEnergy(const uint8_t* mask, const Matrix& odds, const float* guide, float lambda, float eta) {
+  thread_local Scratch<float> scratch;
   const size_t width = odds.columns, area = width * odds.rows;
-  Floats evidence = {};
-  for (size_t i = 0; i < area; i += kLanes) {
-    float chosen[kLanes] = {};
-    for (size_t j = 0; j < std::min(kLanes, area - i); j++) chosen[j] = mask[i + j];
-    evidence += load(chosen) * loadUpTo(odds.values + i, area - i);
-  }
-  double pairs = 0;
+  const float rate = 1 / eta;
+  Floats evidence = {}, pairs = {};
+  size_t i = 0;
+  for (; i + kLanes <= area; i += kLanes) evidence += loadBytes(mask + i) * load(odds.values + i);
+  for (; i < area; i++) evidence[0] += mask[i] * odds.values[i];
   const size_t steps[4] = {1, width + 1, width, width - 1};
+  // The cut pairs are listed first, so that their exponentials are taken a vector at a time.
+  float* gaps = scratch.take(area + kLanes);
   for (size_t step = 0; step < 4; step++) {
-    const size_t back = steps[step], edge = step == 2 ? width : step == 3 ? width - 1 : 0;
-    for (size_t i = back; i < area; i++) {
-      while (i + 8 < area && load<uint64_t>(mask + i) == load<uint64_t>(mask + i - back)) i += 8;
-      if (mask[i] != mask[i - back] && i % width != edge) pairs += std::exp(-std::abs(guide[i] - guide[i - back]) / eta);
+    const size_t back = steps[step];
+    // No step leads from one side of the picture to the other.
+    size_t count = 0, nextEdge = step == 2 ? area : step == 3 ? width - 1 : 0;
+    const auto cut = [&](size_t at) {
+      while (nextEdge < at) nextEdge += width;
+      gaps[count] = guide[at] - guide[at - back];
+      count += at != nextEdge;
+    };
+    for (i = back; i + 64 <= area; i += 64) {
+      uint64_t bits = 0;
+      for (size_t j = 0; j < 64; j += 8) {
+        // The product gathers the low bits of eight bytes in its top one.
+        const uint64_t differ = (load<uint64_t>(mask + i + j) ^ load<uint64_t>(mask + i + j - back)) & 0x0101010101010101;
+        bits |= differ * 0x0102040810204080 >> 56 << j;
+      }
+      for (; bits != 0; bits &= bits - 1) cut(i + __builtin_ctzll(bits));
+    }
+    for (; i < area; i++) {
+      if (mask[i] != mask[i - back]) cut(i);
+    }
+    store(gaps + count, splat(INFINITY));
+    for (i = 0; i < count; i += kLanes) {
+      const Floats gap = absolute(load(gaps + i));
+      pairs += gap < INFINITY ? exponential(-rate * gap) : Floats{};
     }
   }
-  return lambda * pairs - sumOf(evidence);
+  return double{lambda} * sumOf(pairs) - sumOf(evidence);
 }
 
 void countPositive(const Matrix& image, uint8_t* out) {
   const size_t across = divideUp(image.columns, kTile);
   std::fill_n(out, across * divideUp(image.rows, kTile), 0);
   for (size_t y = 0; y < image.rows; y++) {
-    uint8_t* __restrict counts = out + y / kTile * across;
-    const float* __restrict row = image.row(y);
-    const size_t whole = image.columns / kTile;
-    for (size_t tile = 0; tile < whole; tile++) {
-      int32_t count = 0;
-      for (size_t x = 0; x < kTile; x++) count += row[tile * kTile + x] > 0;
-      counts[tile] += count;
-    }
-    for (size_t x = whole * kTile; x < image.columns; x++) counts[whole] += row[x] > 0;
+    uint8_t* counts = out + y / kTile * across;
+    eachVector(image.columns, [&](size_t x, auto at) {
+      uint32_t bits = greaterBits(at(image.row(y) + x), Floats{});
+      for (size_t tile = x / kTile; bits != 0; bits >>= kTile) counts[tile++] += __builtin_popcount(bits & ((1 << kTile) - 1));
+    });
   }
 }
 

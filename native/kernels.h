@@ -28,6 +28,26 @@ struct SiftGrid {
   float noiseFloor;
 };
 
+struct Projection {
+  Matrix basis;
+  const float* bias;
+};
+
+constexpr size_t roundedWords(size_t dims) { return (dims + 31) / 32 * 16; }
+constexpr uint8_t kMostRepeats = 12;
+
+struct Held {
+  size_t count;
+  int32_t* words;
+  float* steps;
+  uint8_t* repeats;
+};
+
+struct Released {
+  float* values;
+  uint8_t* repeats;
+};
+
 struct Gaussians {
   Matrix means, precisions;
   const float* logPeaks;
@@ -53,6 +73,7 @@ struct NeighbourCache {
 struct NeighbourSearch {
   size_t gridWidth, parity;
   float cutoff, margin, timeRadius, spaceRadius;
+  const uint8_t* repeats;
 };
 
 struct PathSearch {
@@ -133,6 +154,30 @@ struct MergeList {
   double* costs;
 };
 
+struct BorderList {
+  size_t count;
+  const int32_t *from, *to;
+  const double* weights;
+};
+
+/** Three of colour, two of texture and two of motion. */
+constexpr size_t kFeatures = 7;
+
+struct Looks {
+  const double* areas;
+  Matrix means;
+  const double* strengths;
+};
+
+struct Cues {
+  double colour, texture, motion, boundary, sizePower;
+};
+
+struct Stop {
+  size_t groups;
+  double cost;
+};
+
 struct Network {
   size_t size;
   const int32_t *starts, *targets, *sisters;
@@ -153,6 +198,18 @@ struct Comparison {
   float threshold, lumaFloor, colourFloor, slack, darkestShadow;
 };
 
+struct Run {
+  int32_t y, x0, x1;
+};
+
+struct Runs {
+  const Run* first;
+  size_t count;
+  const Run* begin() const { return first; }
+  const Run* end() const { return first + count; }
+};
+
+constexpr size_t kBlobTraits = 7;
 constexpr size_t kFields = 4;
 constexpr int kMotionBlock = 8;
 constexpr size_t kSiftDims = 128;
@@ -167,6 +224,8 @@ constexpr size_t siftCount(size_t pixels, const SiftGrid& grid) {
 void resample(const Plane& plane, const float* mix, const Taps& across, const Taps& down, float* out);
 void denseSift(const Matrix& image, const SiftGrid& grid, float* out);
 void multiply(const Matrix& left, const Matrix& right, const float* bias, float* out);
+void project(const Matrix& points, const Projection& projection, float* out);
+size_t holdStill(const Matrix& points, const Projection& projection, const Held& held, float limit, const Released& out);
 double assignExact(const Matrix& points, const Gaussians& gaussians, float cutoff, const Posteriors& out);
 size_t assignNeighbours(const Matrix& points, const Gaussians& gaussians, const NeighbourSearch& search,
                         const NeighbourCache& cache, const Posteriors& out);
@@ -190,22 +249,34 @@ void blur(const Matrix& image, const float* weights, size_t reach, float* out);
 void toLab(const Bands& components, float* out);
 void packColours(const Bands& lab, int32_t* out);
 void matchBlocks(const Matrix& now, const Matrix& before, int reach, int32_t* vectors);
-void contrast(const Bands& image, float* out);
+void contrast(const Bands& image, const Writing& writing, float* out);
+void rootSteps(const Matrix& image, float gain, float* out);
+void saturate(const float* around, size_t count, float floor, float weight, float* values);
+void lookUp(const int32_t* indices, size_t count, const int32_t* table, int32_t* out);
+size_t findRunEnds(const int32_t* labels, size_t width, size_t height, int32_t* out);
 void growRegions(const Packed& image, const int32_t* seeds, size_t count, float pull, int32_t* labels);
 void sumRegions(const Bands& image, const Labels& labels, double* sums);
 size_t findBorders(const Matrix& strength, const Labels& labels, size_t room, double* borders);
 void refineMotion(const Packed& now, const Packed& before, const Labels& labels, const SparseMatrix& neighbours,
                   float* motion);
 size_t mergeRegions(const RegionGraph& graph, double lambda, size_t most, const MergeList& out);
+size_t mergeAlike(const Looks& looks, const BorderList& borders, const Cues& cues, const Stop& stop, const MergeList& out);
+size_t mergeSure(size_t size, const double* degrees, const int32_t* regions, const BorderList& borders, size_t budget,
+                 const MergeList& out);
 void minCut(const Network& network, const CutProblem& problem, uint8_t* out);
 void shiftImage(const Matrix& image, float dx, float dy, float* out);
 void compareBackground(const Bands& frame, const float* model, const Comparison& comparison, float* out);
 void learnBackground(const Bands& frame, const float* holds, float rate, float* model);
 void stepCosts(const Matrix& image, float gamma, float* out);
 void geodesicScan(const Bands& costs, size_t passes, float* fields);
+void signedDistances(const float* odds, const Bands& costs, float mu, float nu, float* out);
+void seedFields(const float* sides, size_t count, const float* radii, float* fields);
 void proposeMask(const float* inside, const float* outside, const float* sides, size_t count, float lead, uint8_t* out);
 double maskEnergy(const uint8_t* mask, const Matrix& odds, const float* guide, float lambda, float eta);
 void countPositive(const Matrix& image, uint8_t* out);
+size_t findRuns(const uint8_t* mask, size_t width, size_t height, Run* out);
+void paintRuns(const Runs& runs, ptrdiff_t fringe, float value, size_t width, size_t height, float* out);
+void measureBlob(const Runs& runs, const uint8_t* mask, const Bands& frame, const float* model, double* out);
 void warpDistances(const float* query, const Matrix& references, float* out);
 void sparseStep(const SparseMatrix& sparse, const Matrix& block, const Recurrence& factors, float* out);
 

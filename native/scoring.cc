@@ -86,15 +86,17 @@ void Shortlist::score(const float* point, const Gaussians& gaussians) {
   std::fill_n(&components[count], 3, components[0]);
   for (size_t i = 0; i < count; i += 4) {
     const uint16_t* four = &components[i];
+    const size_t rows[4] = {four[0] * dims, four[1] * dims, four[2] * dims, four[3] * dims};
     Floats sums[4] = {};
-    for (size_t d = 0; d < dims; d += kLanes) {
-      const Floats x = loadUpTo(point + d, dims - d);
+    eachVector(dims, [&](size_t d, auto at) {
+      const Floats x = at(point + d);
+      const float *means = gaussians.means.values + d, *precisions = gaussians.precisions.values + d;
 #pragma GCC unroll 4
       for (size_t j = 0; j < 4; j++) {
-        const Floats gap = x - loadUpTo(gaussians.means.row(four[j]) + d, dims - d);
-        sums[j] += gap * gap * loadUpTo(gaussians.precisions.row(four[j]) + d, dims - d);
+        const Floats gap = x - at(means + rows[j]);
+        sums[j] += gap * gap * at(precisions + rows[j]);
       }
-    }
+    });
     const float* peaks = gaussians.logPeaks;
     const Quad gaps = sumsOf(foldSum(sums[0]), foldSum(sums[1]), foldSum(sums[2]), foldSum(sums[3]));
     store(&scores[i], Quad{peaks[four[0]], peaks[four[1]], peaks[four[2]], peaks[four[3]]} - 0.5f * gaps);
@@ -134,7 +136,7 @@ void Shortlist::keepBest(size_t most) {
   store(&scores[count], splat(kLogZero));
 }
 
-float Shortlist::writePosteriors(float cutoff, const Posteriors& out, size_t point) {
+float Shortlist::writePosteriors(float cutoff, const Posteriors& out, size_t point, float mass) {
   const Floats threshold = splat(std::max(best - cutoff, kLogZero));
   if (count > out.width) dropBelow(threshold[0]);
   if (count > out.width) keepBest(out.width);
@@ -148,7 +150,7 @@ float Shortlist::writePosteriors(float cutoff, const Posteriors& out, size_t poi
     above += __builtin_popcount(greaterBits(own, threshold));
   }
   const float sum = sumOf(total);
-  const float scale = 1 / sum;
+  const float scale = mass / sum;
   uint16_t* toComponents = out.components + point * out.width;
   float* toWeights = out.weights + point * out.width;
   out.counts[point] = above;

@@ -34,8 +34,8 @@ class Shortlist {
     return 0;
   }
 
-  /** Writes posteriors of the components within `cutoff` of the best, and returns the sum of e^(score - best). */
-  float writePosteriors(float cutoff, const Posteriors& out, size_t point);
+  /** Writes posteriors that sum to `mass`, of the components within `cutoff` of the best. Returns the sum of e^(score - best). */
+  float writePosteriors(float cutoff, const Posteriors& out, size_t point, float mass = 1);
 
   std::vector<uint16_t> components;
   std::vector<float> scores;
@@ -91,10 +91,10 @@ class DenseScorer {
 /** sum(weights * (a - b)^2) */
 inline float weightedGap(const float* a, const float* b, const float* weights, size_t dims) {
   Floats sum = {};
-  for (size_t d = 0; d < dims; d += kLanes) {
-    const Floats gap = loadUpTo(a + d, dims - d) - loadUpTo(b + d, dims - d);
-    sum += gap * gap * loadUpTo(weights + d, dims - d);
-  }
+  eachVector(dims, [&](size_t d, auto at) {
+    const Floats gap = at(a + d) - at(b + d);
+    sum += gap * gap * at(weights + d);
+  });
   return sumOf(sum);
 }
 

@@ -22,6 +22,7 @@ constexpr size_t kLanes = 4;
 
 using Floats = float __attribute__((vector_size(kLanes * 4)));
 using Ints = int32_t __attribute__((vector_size(kLanes * 4)));
+using Words = uint32_t __attribute__((vector_size(kLanes * 4)));
 using Quad = float __attribute__((vector_size(16)));
 using Doubles = double __attribute__((vector_size(kLanes * 4)));
 constexpr size_t kDoubleLanes = kLanes / 2;
@@ -56,6 +57,14 @@ inline Floats loadUpTo(const float* from, size_t available) {
 #endif
 }
 
+/** Calls use(i, at) for every kLanes of `count` values. `at` loads that many, or as many as are left. */
+template <typename Use>
+inline void eachVector(size_t count, Use use) {
+  size_t i = 0;
+  for (; i + kLanes <= count; i += kLanes) use(i, [](const float* from) { return load(from); });
+  if (i < count) use(i, [left = count - i](const float* from) { return loadUpTo(from, left); });
+}
+
 /** Stores up to `room` values. */
 inline void storeUpTo(float* to, Floats vector, size_t room) {
   if (__builtin_expect(room >= kLanes, true)) return store(to, vector);
@@ -76,15 +85,26 @@ inline Floats loadBytes(const uint8_t* from) {
 #endif
 }
 
-/** Asks for `count` floats to be brought into cache. The address need not be valid. */
-inline void prefetch(const float* from, size_t count) {
-  for (size_t i = 0; i < count; i += 16) __builtin_prefetch(from + i);
+/** Asks for `count` values to be brought into cache. The address need not be valid. */
+template <typename Scalar>
+inline void prefetch(const Scalar* from, size_t count) {
+  for (size_t i = 0; i < count; i += 64 / sizeof(Scalar)) __builtin_prefetch(from + i);
 }
 
 inline Floats splat(float value) { return value - Floats{}; }
 inline Floats larger(Floats a, Floats b) { return a > b ? a : b; }
 inline Floats smaller(Floats a, Floats b) { return a < b ? a : b; }
 inline Floats absolute(Floats a) { return Floats(Ints(a) & INT32_MAX); }
+
+inline Ints laneNumbers() {
+  Ints numbers;
+  for (size_t i = 0; i < kLanes; i++) numbers[i] = i;
+  return numbers;
+}
+
+inline Floats toFloats(Ints a) { return __builtin_convertvector(a, Floats); }
+/** The low 16 bits of each word, with their sign. */
+inline Ints lowHalves(Ints a) { return Ints(Words(a) << 16) >> 16; }
 
 inline Floats squareRoot(Floats a) {
 #if defined(__AVX512F__)

@@ -13,6 +13,16 @@ namespace framesift {
 namespace {
 
 using FourInts = int32_t __attribute__((vector_size(16)));
+using TwoLongs = int64_t __attribute__((vector_size(16)));
+
+inline uint32_t bitsOf(FourInts flags) {
+#if defined(__SSE2__)
+  return _mm_movemask_ps(Quad(flags));
+#else
+  const FourInts bits = flags & FourInts{1, 2, 4, 8};
+  return bits[0] | bits[1] | bits[2] | bits[3];
+#endif
+}
 
 constexpr int32_t kBuckets = 256;
 constexpr float kBucketsALevel = 2;
@@ -31,20 +41,24 @@ struct Region {
   float area, x, y;
 };
 
-struct Entry {
+struct Place {
   uint16_t x, y;
-  int32_t next;
+};
+
+/** The pixels that wait at one level. */
+struct Bucket {
+  std::vector<Place> room;
+  size_t count = 0;
 };
 
 class Growth {
  public:
   Growth(const Packed& image, size_t count, float pull) : stride_(image.width + 2), pull_(pull), regions_(count) {
     thread_local Scratch<Pixel> pixels;
-    thread_local Scratch<Entry> entries;
-    const size_t area = image.width * image.height;
+    thread_local std::vector<Bucket> buckets(kBuckets + 1);
     pixels_ = pixels.take(stride_ * (image.height + 2));
-    entries_ = entries.take(4 * area + count + 1);
-    std::fill_n(heads_, kBuckets, -1);
+    buckets_ = buckets.data();
+    for (Bucket& bucket : buckets) bucket.count = 0;
     const Pixel outside = {{}, 0, kTaken};
     std::fill_n(pixels_, stride_, outside);
     std::fill_n(pixels_ + (image.height + 1) * stride_, stride_, outside);
@@ -60,15 +74,37 @@ class Growth {
 
   void seed(uint16_t region, uint16_t x, uint16_t y) {
     regions_[region] = {Quad{}, 0, float(x), float(y)};
-    enqueue(true, x, y, region, 0);
+    at(x, y).region = region;
+    at(x, y).offer = 0;
+    enqueue({x, y}, 0);
   }
 
-  /** A bucket is emptied as one wave. Its pixels do not wait on each other, so the CPU overlaps their work. */
+  /** A bucket is emptied as one wave, last in first. Its pixels are known ahead, and so can be fetched. */
   void run() {
+    constexpr size_t kLookahead = 6;
+    Bucket& wave = buckets_[kBuckets];
     while (lowest_ < kBuckets) {
-      const int32_t wave = std::exchange(heads_[lowest_], -1);
-      lowest_ += wave < 0;
-      for (int32_t next = wave; next >= 0; next = entries_[next].next) take(entries_[next]);
+      if (buckets_[lowest_].count == 0) {
+        lowest_++;
+        continue;
+      }
+      const size_t waiting = std::exchange(buckets_[lowest_].count, 0);
+      if (wave.room.size() < waiting) wave.room.resize(2 * waiting);
+      // Those that were taken from a lower bucket are left out first, with no branch.
+      const Place* from = buckets_[lowest_].room.data();
+      Place* places = wave.room.data();
+      size_t count = 0;
+      for (size_t i = waiting; i-- > 0;) {
+        places[count] = from[i];
+        count += at(from[i].x, from[i].y).offer != kTaken;
+      }
+      for (size_t i = 0; i < count; i++) {
+        const Place ahead = places[std::min(i + kLookahead, count - 1)];
+        __builtin_prefetch(&at(ahead.x, ahead.y - 1));
+        __builtin_prefetch(&at(ahead.x, ahead.y + 1));
+        __builtin_prefetch(&regions_[at(ahead.x, ahead.y).region]);
+        take(places[i]);
+      }
     }
   }
 
@@ -80,45 +116,45 @@ class Growth {
     return __builtin_convertvector(bytes, Quad) * Quad{1, 1 / 256.0f, 1 / 65536.0f, 0};
   }
 
-  void take(Entry entry) {
-    Pixel& pixel = at(entry.x, entry.y);
+  void take(Place place) {
+    Pixel& pixel = at(place.x, place.y);
     if (pixel.offer == kTaken) return;
     pixel.offer = kTaken;
     Region& region = regions_[pixel.region];
     region.mean += (colourOf(pixel) - region.mean) * (1 / ++region.area);
-    offerAround(entry.x, entry.y, pixel.region);
+    offerAround(place, pixel.region);
   }
 
-  /** Without a branch: whether an offer is taken up can't be predicted. */
-  void enqueue(bool wanted, uint16_t x, uint16_t y, uint16_t region, int32_t bucket) {
-    Pixel& pixel = at(x, y);
-    const int32_t mask = -int32_t{wanted};
-    pixel.offer ^= (pixel.offer ^ bucket) & mask;
-    pixel.region ^= (pixel.region ^ region) & mask;
-    entries_[used_] = {x, y, heads_[bucket]};
-    heads_[bucket] ^= (heads_[bucket] ^ used_) & mask;
-    used_ += wanted;
-    lowest_ = std::min(lowest_, bucket | (~mask & kBuckets));
+  void enqueue(Place place, int32_t level) {
+    Bucket& bucket = buckets_[level];
+    if (__builtin_expect(bucket.count == bucket.room.size(), false)) bucket.room.resize(2 * bucket.count + 64);
+    bucket.room[bucket.count++] = place;
+    lowest_ = std::min(lowest_, level);
   }
 
-  void offerAround(uint16_t x, uint16_t y, uint16_t id) {
+  /** All four neighbours are priced at once. On average little more than one takes the offer. */
+  void offerAround(Place place, uint16_t id) {
     constexpr int kAcross[4] = {-1, 1, 0, 0}, kDown[4] = {0, 0, -1, 1};
     const Region& region = regions_[id];
-    Quad squares[4];
-    for (size_t i = 0; i < 4; i++) {
-      const Quad gaps = colourOf(at(x + kAcross[i], y + kDown[i])) - region.mean;
-      squares[i] = gaps * gaps;
-    }
-    const Quad dx = x - region.x + Quad{-1, 1, 0, 0};
-    const Quad dy = y - region.y + Quad{0, 0, -1, 1};
-    Quad gaps = sumsOf(squares[0], squares[1], squares[2], squares[3]) + pull_ * (dx * dx + dy * dy);
+    Pixel* const centre = &at(place.x, place.y);
+    const ptrdiff_t hops[4] = {-1, 1, -ptrdiff_t(stride_), ptrdiff_t(stride_)};
+    const auto pair = [&](size_t a, size_t b) { return FourInts(TwoLongs{load<int64_t>(centre + hops[a]), load<int64_t>(centre + hops[b])}); };
+    const FourInts across = pair(0, 1), down = pair(2, 3);
+    const FourInts colours = {across[0], across[2], down[0], down[2]}, states = {across[1], across[3], down[1], down[3]};
+    const auto gap = [&](int band) { return __builtin_convertvector(colours >> 8 * band & 0xff, Quad) - region.mean[band]; };
+    const Quad dx = place.x - region.x + Quad{-1, 1, 0, 0};
+    const Quad dy = place.y - region.y + Quad{0, 0, -1, 1};
+    Quad gaps = (gap(0) * gap(0) + gap(2) * gap(2)) + gap(1) * gap(1) + pull_ * (dx * dx + dy * dy);
     for (size_t i = 0; i < 4; i++) gaps[i] = kBucketsALevel * std::sqrt(gaps[i]);
-    const FourInts buckets = __builtin_convertvector(gaps < kBuckets - 1.0f ? gaps : kBuckets - 1.0f, FourInts);
-#pragma GCC unroll 4
-    for (size_t i = 0; i < 4; i++) {
-      const Pixel& pixel = at(x + kAcross[i], y + kDown[i]);
-      const bool again = (pixel.region == id) & (pixel.offer < kBuckets);
-      enqueue((buckets[i] < pixel.offer) & !again, x + kAcross[i], y + kDown[i], id, buckets[i]);
+    const FourInts levels = __builtin_convertvector(gaps < kBuckets - 1.0f ? gaps : kBuckets - 1.0f, FourInts);
+    const FourInts offers = states >> 16;
+    const FourInts again = ((states & 0xffff) == int32_t{id}) & (offers < kBuckets);
+    int32_t chosen[4];
+    store(chosen, levels);
+    for (uint32_t bits = bitsOf((levels < offers) & ~again); bits != 0; bits &= bits - 1) {
+      const int i = __builtin_ctz(bits);
+      store(&centre[hops[i]].region, int32_t{id} | chosen[i] << 16);
+      enqueue({uint16_t(place.x + kAcross[i]), uint16_t(place.y + kDown[i])}, chosen[i]);
     }
   }
 
@@ -126,10 +162,28 @@ class Growth {
   const float pull_;
   std::vector<Region> regions_;
   Pixel* pixels_;
-  Entry* entries_;
-  int32_t heads_[kBuckets];
-  int32_t used_ = 0, lowest_ = 0;
+  /** One more holds the wave. */
+  Bucket* buckets_;
+  int32_t lowest_ = 0;
 };
+
+/** Lists the places from `begin` to `end` whose label differs from the one `hop` further on, with no branch on each. */
+size_t listChanges(const int32_t* labels, size_t begin, size_t end, ptrdiff_t hop, int32_t* out) {
+  size_t count = 0, i = begin;
+  for (; i + 64 <= end; i += 64) {
+    uint64_t bits = 0;
+    for (size_t j = 0; j < 64; j += kLanes) {
+      const Ints differ = load<Ints>(labels + i + j) != load<Ints>(labels + i + j + hop);
+      bits |= uint64_t{greaterBits(Floats(differ & Ints(splat(1))), Floats{})} << j;
+    }
+    for (; bits != 0; bits &= bits - 1) out[count++] = i + __builtin_ctzll(bits);
+  }
+  for (; i < end; i++) {
+    out[count] = i;
+    count += labels[i] != labels[i + hop];
+  }
+  return count;
+}
 
 }  // namespace
 
@@ -142,17 +196,37 @@ void growRegions(const Packed& image, const int32_t* seeds, size_t count, float 
   }
 }
 
+void lookUp(const int32_t* indices, size_t count, const int32_t* table, int32_t* out) {
+  for (size_t i = 0; i < count; i++) out[i] = indices[i] < 0 ? indices[i] : table[indices[i]];
+}
+
+size_t findRunEnds(const int32_t* labels, size_t width, size_t height, int32_t* out) {
+  size_t count = 0;
+  for (size_t row = 0; row < width * height; row += width) {
+    count += listChanges(labels, row + 1, row + width, -1, out + count);
+    out[count++] = row + width;
+  }
+  return count;
+}
+
 void sumRegions(const Bands& image, const Labels& labels, double* sums) {
-  const size_t area = image.width * image.height;
-  const size_t columns = image.count + 1;
-  for (size_t begin = 0, end; begin < area; begin = end) {
-    for (end = begin + 1; end < area && labels.values[end] == labels.values[begin];) end++;
-    double* own = sums + labels.values[begin] * columns;
-    own[0] += end - begin;
+  thread_local Scratch<int32_t> endScratch;
+  const size_t width = image.width, area = width * image.height, columns = image.count + 1;
+  int32_t* ends = endScratch.take(width);
+  for (size_t row = 0; row < area; row += width) {
+    const int32_t* own = labels.values + row;
+    const size_t runs = findRunEnds(own, width, 1, ends);
+    for (size_t run = 0, begin = 0; run < runs; begin = ends[run++]) sums[own[begin] * columns] += ends[run] - begin;
     for (size_t band = 0; band < image.count; band++) {
-      float sum = 0;
-      for (size_t i = begin; i < end; i++) sum += image.values[band * area + i];
-      own[band + 1] += sum;
+      const float* values = image.values + band * area + row;
+      for (size_t run = 0, begin = 0; run < runs; begin = ends[run++]) {
+        const size_t end = ends[run];
+        Floats sum = {};
+        size_t x = begin;
+        for (; x + kLanes < end; x += kLanes) sum += load(values + x);
+        sum += laneNumbers() < int32_t(end - x) ? loadUpTo(values + x, area - row - x) : Floats{};
+        sums[own[begin] * columns + band + 1] += sumOf(sum);
+      }
     }
   }
 }
@@ -175,14 +249,9 @@ size_t findBorders(const Matrix& strength, const Labels& labels, size_t room, do
     borders[4 * edge + 3] += std::max(strength.values[a], strength.values[b]);
   };
   const size_t width = strength.columns;
-  std::vector<uint32_t> places(width);
-  // Listing a row's changes first leaves no branch on each pixel to mispredict.
+  std::vector<int32_t> places(width);
   const auto scan = [&](size_t begin, size_t end, size_t hop) {
-    size_t found = 0;
-    for (size_t i = begin; i < end; i++) {
-      places[found] = i;
-      found += labels.values[i] != labels.values[i + hop];
-    }
+    const size_t found = listChanges(labels.values, begin, end, hop, places.data());
     for (size_t n = 0; n < found; n++) meet(places[n], places[n] + hop);
   };
   for (size_t y = 0; y < strength.rows; y++) {

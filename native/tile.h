@@ -1,6 +1,8 @@
 // The register tile of a matrix product, shared by projection and dense assignment.
 #pragma once
 
+#include <type_traits>
+
 #include "simd.h"
 
 namespace framesift {
@@ -20,26 +22,43 @@ constexpr size_t packedIndex(size_t column, size_t row, size_t depth) {
 
 constexpr size_t packedSize(size_t columns, size_t depth) { return roundUp(columns, kTileColumns) * (depth + 1); }
 
+inline Floats times(float factor, Floats values) { return factor * values; }
+
+/** Each word is two 16-bit numbers, and gives the sum of their two products: twice the work of a float's. */
+inline Ints times(int32_t factor, Ints values) {
+  const Ints factors = factor + Ints{};
+#if defined(__AVX512F__)
+  return Ints(_mm512_maskz_madd_epi16(0xffff, __m512i(factors), __m512i(values)));
+#elif defined(__AVX2__)
+  return Ints(_mm256_madd_epi16(__m256i(factors), __m256i(values)));
+#elif defined(__SSE2__)
+  return Ints(_mm_madd_epi16(__m128i(factors), __m128i(values)));
+#else
+  return lowHalves(factors) * lowHalves(values) + (factors >> 16) * (values >> 16);
+#endif
+}
+
 /**
  * out = bias + left * panel, for kTileRows rows of `depth` values. With kStreaming, the next tile's
  * rows are fetched meanwhile: the hardware does not foresee six short streams read side by side.
  */
-template <bool kStreaming = false>
-inline void multiplyTile(const float* left, size_t depth, const float* panel, float* out, size_t outStride) {
-  Floats sums[kTileRows][kTileVectors];
+template <bool kStreaming = false, typename Scalar>
+inline void multiplyTile(const Scalar* left, size_t depth, const Scalar* panel, Scalar* out, size_t outStride) {
+  using Vector = std::conditional_t<std::is_same_v<Scalar, float>, Floats, Ints>;
+  Vector sums[kTileRows][kTileVectors];
 #pragma GCC unroll 8
   for (size_t r = 0; r < kTileRows; r++) {
 #pragma GCC unroll 8
-    for (size_t v = 0; v < kTileVectors; v++) sums[r][v] = load(panel + v * kLanes);
+    for (size_t v = 0; v < kTileVectors; v++) sums[r][v] = load<Vector>(panel + v * kLanes);
   }
   for (size_t k = 0; k < depth; k++) {
     panel += kTileColumns;
     if (kStreaming) __builtin_prefetch(left + (depth + k) * kTileRows);
 #pragma GCC unroll 8
     for (size_t r = 0; r < kTileRows; r++) {
-      const float factor = left[r * depth + k];
+      const Scalar factor = left[r * depth + k];
 #pragma GCC unroll 8
-      for (size_t v = 0; v < kTileVectors; v++) sums[r][v] += factor * load(panel + v * kLanes);
+      for (size_t v = 0; v < kTileVectors; v++) sums[r][v] += times(factor, load<Vector>(panel + v * kLanes));
     }
   }
 #pragma GCC unroll 8

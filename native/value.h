@@ -3,6 +3,7 @@
 
 #include <node_api.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <stdexcept>
@@ -14,14 +15,18 @@ namespace framesift {
 
 class Value {
  public:
-  Value(napi_env env, napi_value value, std::string name) : env_(env), value_(value), name_(std::move(name)) {}
+  Value(napi_env env, napi_value value, const char* name) : env_(env), value_(value), path_{name} {}
 
   Value operator[](const char* key) const {
     napi_valuetype type;
     napi_value field;
     check(napi_typeof(env_, value_, &type) == napi_ok && type == napi_object, "must be an object");
     check(napi_get_named_property(env_, value_, key, &field) == napi_ok, "could not be read");
-    return {env_, field, name_ + "." + key};
+    Value inner = *this;
+    inner.value_ = field;
+    inner.path_[std::min(depth_, kDeepest - 1)] = key;
+    inner.depth_ = std::min(depth_ + 1, kDeepest);
+    return inner;
   }
 
   double number(double least, double most) const {
@@ -68,7 +73,11 @@ class Value {
   }
 
  private:
-  [[noreturn]] void fail(const std::string& problem) const { throw std::range_error(name_ + " " + problem); }
+  [[noreturn]] void fail(const std::string& problem) const {
+    std::string name = path_[0];
+    for (size_t i = 1; i < depth_; i++) name = name + "." + path_[i];
+    throw std::range_error(name + " " + problem);
+  }
 
   template <typename T>
   static constexpr napi_typedarray_type typeOf() {
@@ -80,7 +89,10 @@ class Value {
 
   napi_env env_;
   napi_value value_;
-  std::string name_;
+  /** Its name is put together only for an error. */
+  static constexpr size_t kDeepest = 4;
+  const char* path_[kDeepest];
+  size_t depth_ = 1;
 };
 
 }  // namespace framesift

@@ -54,7 +54,9 @@ export async function bundle() {
         target: 'node20',
         mainFields: ['module', 'main'],
         // Under Node, RxJS offers only CommonJS, from which nothing can be left out.
-        alias: { rxjs: join(dirname(createRequire(import.meta.url).resolve('rxjs/package.json')), 'dist/esm/index.js') },
+        alias: {
+          rxjs: join(dirname(createRequire(import.meta.url).resolve('rxjs/package.json')), 'dist/esm/index.js'),
+        },
         external: LEFT_OUT,
         plugins: [homeStays, englishOnly],
         banner: { js: "import { requireLater as require } from '../home.js';" },

@@ -1,6 +1,7 @@
 // Every line that the command prints about its work: as text, or with --log json as one JSON object a line.
-import { requireLater } from '../home.js';
+
 import type { Logger } from 'pino';
+import { requireLater } from '../home.js';
 import { redacted } from '../io/secrets.js';
 
 const LEVELS = { error: 'error', warning: 'warn', note: 'info', notice: 'info', event: 'info' } as const;

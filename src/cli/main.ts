@@ -1,10 +1,10 @@
 #!/usr/bin/env node
-// The command line's grammar. Each command's code is loaded only when it runs, which keeps --help quick.
-import { requireLater } from '../home.js';
 import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { causeOf, UsageError } from '../errors.js';
+// The command line's grammar. Each command's code is loaded only when it runs, which keeps --help quick.
+import { requireLater } from '../home.js';
 import { redacted } from '../io/secrets.js';
 import { EXIT } from './exit.js';
 import { log, useJsonLog } from './log.js';

@@ -49,5 +49,8 @@ export function bytesOf(value: unknown): number {
   if (ArrayBuffer.isView(value)) return OVERHEAD + value.byteLength;
   if (typeof value === 'string') return OVERHEAD + Buffer.byteLength(value);
   if (typeof value !== 'object' || value === null) return OVERHEAD;
-  return Object.values(value).reduce((sum: number, item) => sum + bytesOf(item), OVERHEAD);
+  let bytes = OVERHEAD;
+  for (const item of Array.isArray(value) ? value : Object.values(value))
+    bytes += typeof item === 'number' ? OVERHEAD : bytesOf(item);
+  return bytes;
 }

@@ -1,12 +1,13 @@
 // A model file: 8 bytes of magic, the format version as a little-endian uint32, the SHA-256 of the
 // rest, and the model as MessagePack. Matrices are little-endian float32.
-import { inPackage } from '../home.js';
+
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { decode, encode } from '@msgpack/msgpack';
 import { z } from 'zod';
 import { causeOf, UsageError } from '../errors.js';
+import { inPackage } from '../home.js';
 import type { Model } from '../methods/model.js';
 import { writeAtomically } from './atomic-file.js';
 
@@ -15,8 +16,7 @@ const VERSION = 1;
 const DIGEST_AT = MAGIC.length + 4;
 const BODY_AT = DIGEST_AT + 32;
 
-export const bundledModel = (name: string): string =>
-  fileURLToPath(inPackage(`models/${name}.fsm`));
+export const bundledModel = (name: string): string => fileURLToPath(inPackage(`models/${name}.fsm`));
 /** The default first. The others are kept for the indexes that were made with them. */
 export const BUNDLED_INDEX_MODELS = ['scenes', 'scene15'] as const;
 

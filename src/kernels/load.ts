@@ -1,6 +1,6 @@
-import { requireLater } from '../home.js';
 import { isMainThread } from 'node:worker_threads';
 import { causeOf, UsageError } from '../errors.js';
+import { requireLater } from '../home.js';
 import { plainKernels } from './plain/index.js';
 import type { Kernels } from './types.js';
 

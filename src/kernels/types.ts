@@ -28,6 +28,31 @@ export interface SiftGrid {
   readonly noiseFloor: number;
 }
 
+/** y = basis * x + bias. */
+export interface Projection {
+  /** A row for each output dimension. */
+  readonly basis: Matrix;
+  readonly bias: Float32Array;
+}
+
+/** Rows that are rounded to 16 bits. With n = `roundedWords`, word i of a row has its value i, and above that value n + i. */
+export interface Held {
+  readonly words: Int32Array;
+  /** What one unit of each row is worth. */
+  readonly steps: Float32Array;
+  /** How many points each row stands for, up to MOST_REPEATS. At 0 it is empty. */
+  readonly repeats: Uint8Array;
+}
+
+/** Projected rows. Only those whose `repeats` are above 0 are written. */
+export interface Released {
+  readonly values: Float32Array;
+  readonly repeats: Uint8Array;
+}
+
+export const MOST_REPEATS = 12;
+export const roundedWords = (dims: number): number => 16 * Math.ceil(dims / 32);
+
 /** Diagonal Gaussians, a row each, in the form that scoring needs. */
 export interface Gaussians {
   readonly means: Matrix;
@@ -65,6 +90,8 @@ export interface NeighbourSearch {
   readonly margin: number;
   readonly timeRadius: number;
   readonly spaceRadius: number;
+  /** What each cell's posteriors sum to. A cell with 0 is passed over. */
+  readonly repeats: Uint8Array;
 }
 
 export interface PathSearch {
@@ -167,9 +194,51 @@ export interface RegionGraph {
   readonly lengths: Float32Array;
 }
 
+/** The columns of a superpixel's means. Motion is in working pixels, back to the frame before. */
+export const COLOUR = 0;
+export const TEXTURE = 3;
+export const MOTION = 5;
+export const FEATURES = 7;
+
+/** What a unit of each cue adds to the gap between two superpixels. */
+export interface Cues {
+  /** For a unit of CIELAB. */
+  readonly colour: number;
+  readonly texture: number;
+  /** For a pixel a frame. */
+  readonly motion: number;
+  /** For a mean strength of 1 along their border. */
+  readonly boundary: number;
+}
+
+export interface SizedCues extends Cues {
+  /** Of the smaller area, about, which the gap is multiplied by. */
+  readonly sizePower: number;
+}
+
+/** Pairs of nodes, each once. */
+export interface BorderList {
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+  readonly weights: Float64Array;
+}
+
+/** Superpixels, with FEATURES means each, and the boundary strength summed along each border. */
+export interface Looks {
+  readonly areas: Float64Array;
+  readonly means: Matrix;
+  readonly strengths: Float64Array;
+}
+
+/** Merging goes on while there are more `groups` than this, or the cost is below `cost`. */
+export interface Stop {
+  readonly groups: number;
+  readonly cost: number;
+}
+
 /** Merges, in the order that they were made. */
 export interface MergeList {
-  /** Two for each: the lower number, which the union keeps, and then the higher. */
+  /** Two for each: the number that the union keeps, and the other. `mergeRegions` keeps the lower. */
   readonly regions: Int32Array;
   readonly costs: Float64Array;
 }
@@ -213,6 +282,13 @@ export interface Kernels {
   denseSift(image: Matrix, grid: SiftGrid, out: Float32Array): void;
   /** out = left * transpose(right), with `bias` added to each row. */
   multiply(left: Matrix, right: Matrix, bias: Float32Array, out: Float32Array): void;
+  /** As `multiply`, but each row of both sides is first rounded to a 32,000th of its length. It takes half the time. */
+  project(points: Matrix, projection: Projection, out: Float32Array): void;
+  /**
+   * A point whose squared distance to its row of `held` is under `limit` is counted there. Any other takes that row's
+   * place, and the row is released, projected. With no points, all are released. Returns how many were.
+   */
+  holdStill(points: Matrix, projection: Projection, held: Held, limit: number, out: Released): number;
   /** Returns the points' total log-likelihood. */
   assignExact(points: Matrix, gaussians: Gaussians, cutoff: number, out: Posteriors): number;
   /** Updates `cache`, and returns how many Gaussians it evaluated. */
@@ -266,7 +342,15 @@ export interface Kernels {
   /** Improves x and y of each block in `vectors`: by its neighbours' vectors, then by all within `reach` of the best. */
   matchBlocks(now: Matrix, before: Matrix, reach: number, vectors: Int32Array): void;
   /** Cumani's contrast: the root of the larger eigenvalue. */
-  contrast(image: Bands, out: Float32Array): void;
+  contrast(image: Bands, writing: Writing, out: Float32Array): void;
+  /** Two bands: `gain` times the root of the step to the next pixel across, and down. At an edge it is to the one before. */
+  rootSteps(image: Matrix, gain: number, out: Float32Array): void;
+  /** With r = value / (floor + weight * around), each value becomes r^2 / (1 + r^2). */
+  saturate(around: Float32Array, floor: number, weight: number, values: Float32Array): void;
+  /** table[index] for each of `indices`. Negative ones stay as they are. */
+  lookUp(indices: Int32Array, table: Int32Array, out: Int32Array): void;
+  /** Writes where each run of equal labels ends, and returns how many there are. No run goes on into the next row. */
+  findRunEnds(labels: Int32Array, width: number, out: Int32Array): number;
   /** Grows a region from each seed. `pull` weighs squared distance from the seed against colour. */
   growRegions(image: Packed, seeds: Int32Array, pull: number, labels: Int32Array): void;
   /** Adds to each region's row of `sums` its area, and then the sum of each band. */
@@ -277,6 +361,10 @@ export interface Kernels {
   refineMotion(now: Packed, before: Packed, regions: Labels, neighbours: SparseMatrix, motion: Float32Array): void;
   /** The full lambda-schedule, until a cost is above `lambda` or `out` is full. Returns how many merges it made. */
   mergeRegions(graph: RegionGraph, lambda: number, out: MergeList): number;
+  /** Merges superpixels by their looks, cheapest first. A border's weight is its length. Returns how many merges it made. */
+  mergeAlike(looks: Looks, borders: BorderList, cues: SizedCues, stop: Stop, out: MergeList): number;
+  /** The same for a graph's nodes by their links, those of one region first, until `budget` are left. */
+  mergeSure(degrees: Float64Array, regions: Int32Array, borders: BorderList, budget: number, out: MergeList): number;
   /** Marks the smallest of the sets that pay least, and updates the flows. */
   minCut(network: Network, problem: CutProblem, out: Uint8Array): void;
   /** out(x, y) = image(x + dx, y + dy), bilinearly. Edges repeat. */
@@ -289,12 +377,25 @@ export interface Kernels {
   stepCosts(image: Matrix, gamma: number, out: Float32Array): void;
   /** Lowers FIELDS interleaved distance maps along the steps. A pass is one scan forward and one back. */
   geodesicScan(costs: Bands, passes: number, fields: Float32Array): void;
+  /** The distance from where logistic(odds / mu) is low, less that from where it is high. `nu` is what its whole range is worth. */
+  signedDistances(odds: Float32Array, costs: Bands, mu: number, nu: number, out: Float32Array): void;
+  /** Two fields are 0 where `signed` is above their radius, and two where it is below minus theirs. The rest is FAR. */
+  seedFields(signed: Float32Array, radii: Float32Array, fields: Float32Array): void;
   /** Whether `outside` - `inside` + `lead` is above 0. Where both are FAR, whether `signed` is. */
   proposeMask(inside: OneField, outside: OneField, signed: Float32Array, lead: number, out: Uint8Array): void;
   /** Less the odds under the mask, lambda exp(-|difference in the guide| / eta) for each of the eight-way pairs that it cuts. */
   maskEnergy(mask: Uint8Array, odds: Matrix, guide: Float32Array, lambda: number, eta: number): number;
   /** The values above 0 in each square of TILE pixels a side. */
   countPositive(image: Matrix, out: Uint8Array): void;
+  /** Writes y, x0 and x1 of each run of ones, and returns how many there are. `out` has room for the most that can be. */
+  findRuns(mask: Uint8Array, width: number, out: Int32Array): number;
+  /** Sets the pixels within `fringe` of the runs, which may reach outside. */
+  paintRuns(runs: Int32Array, fringe: number, value: number, out: Matrix): void;
+  /**
+   * Summed over a blob's outline: its step in the frame, in the background, and in the change; and its length. Summed over its
+   * pixels: the change, and those that are dimmed a little. Last, the correlation of its slopes with the background's.
+   */
+  measureBlob(runs: Int32Array, mask: Uint8Array, frame: Bands, model: Float32Array, out: Float64Array): void;
   /** The root of the least summed squared difference under any warping, to each column of `references`. */
   warpDistances(query: Float32Array, references: Matrix, out: Float32Array): void;
   /** out = product * sparse * block + own * block + old * out. */
@@ -310,6 +411,7 @@ export const CANDIDATES = 16;
 export const BAND_ROWS = 16;
 /** Luma, two colour differences, the variance of luma and of colour, and how far a pixel is toward being replaced. */
 export const BACKGROUND_BANDS = 6;
+export const BLOB_TRAITS = 7;
 export const FIELDS = 4;
 export const LEVELS_A_UNIT = 2;
 export const MOTION_BLOCK = 8;

@@ -55,11 +55,16 @@ export function choiceSchema(slot: Slot<unknown>): z.ZodType<Choice, Partial<Cho
 
 const schemas = new WeakMap<Slot<unknown>, z.ZodType<Choice>>();
 
-/** Checks `choice`, and makes the method that it names. */
-export function choose<Product>(slot: Slot<Product>, choice: Partial<Choice> = {}): Product {
+/** Checks `choice`, and fills in what it leaves out. */
+export function withDefaults(slot: Slot<unknown>, choice: Partial<Choice> = {}): Choice {
   const schema = schemas.get(slot) ?? choiceSchema(slot);
   schemas.set(slot, schema);
-  const checked = parseOptions(schema, choice, slot.key);
+  return parseOptions(schema, choice, slot.key);
+}
+
+/** Checks `choice`, and makes the method that it names. */
+export function choose<Product>(slot: Slot<Product>, choice: Partial<Choice> = {}): Product {
+  const checked = withDefaults(slot, choice);
   const [method] = slot.methods.filter(({ name }) => name === checked.method);
   return method.create(checked);
 }

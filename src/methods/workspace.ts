@@ -35,7 +35,8 @@ const kept = new Map<string, NumericArray>();
 export const reusedArrays: Workspace = (purpose, Kind, length) => {
   let array = kept.get(purpose);
   if (!array || array.length < length) {
-    array = alignedArray(Kind, length);
+    // Room to grow, for purposes whose size creeps up. Pages that are never touched cost nothing.
+    array = alignedArray(Kind, array ? Math.max(length, Math.ceil(1.5 * array.length)) : length);
     kept.set(purpose, array);
   }
   return array.subarray(0, length) as InstanceType<typeof Kind>;

@@ -32,11 +32,10 @@ interface Memory {
 
 /** Keeps the frame's print, and says whether it differs from the last. */
 function hasChanged(print: Float32Array, luma: Float32Array): boolean {
-  let changed = false;
-  for (let i = 0; i < print.length; i++) {
-    if (print[i] !== luma[PRINT_STRIDE * i]) changed = true;
-    print[i] = luma[PRINT_STRIDE * i];
-  }
+  let i = 0;
+  while (i < print.length && print[i] === luma[PRINT_STRIDE * i]) i++;
+  const changed = i < print.length;
+  for (; i < print.length; i++) print[i] = luma[PRINT_STRIDE * i];
   return changed;
 }
 

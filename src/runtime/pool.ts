@@ -1,8 +1,9 @@
 // Spreads streams over worker threads, with a byte budget on what they send back.
-import { inPackage } from '../home.js';
+
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { causeOf } from '../errors.js';
+import { inPackage } from '../home.js';
 import { createBudget } from '../io/budget.js';
 import { loadSharp } from '../io/media/image.js';
 import type { Input } from '../io/media/inputs.js';
@@ -56,8 +57,6 @@ export async function startPool<Kind extends JobKind>(
 ): Promise<Pool> {
   // Here a bad FRAMESIFT_KERNELS is a usage error, and a missing build is one warning, not one a thread.
   activeVariant();
-  // sharp's libraries must be held by the main thread, or the first worker to end unloads them.
-  await loadSharp();
   const heap = 'allocatesMuch' in job.plan && job.plan.allocatesMuch ? TIGHT_HEAP : ROOMY_HEAP;
   setFlagsFromString(`--heap-growing-percent=${heap.growthPercent}`);
   if ('spreadsThin' in job.plan && job.plan.spreadsThin) for (const flag of LAZY_COMPILER) setFlagsFromString(flag);
@@ -81,11 +80,13 @@ export async function startPool<Kind extends JobKind>(
     Atomics.store(setup.threads, 0, Math.floor(threads / Math.max(1, busy)));
   }
 
-  async function receive(seat: Seat, event: StreamEvent, bytes: number): Promise<void> {
-    if (failure) return;
-    await handle(event as StreamEvent<OutputOf<Kind>>);
+  async function receive(seat: Seat, events: readonly StreamEvent[], bytes: number): Promise<void> {
+    for (const event of events) {
+      if (failure) return;
+      await handle(event as StreamEvent<OutputOf<Kind>>);
+      if (event.type === 'closed') unseat(event.id);
+    }
     seat.worker.postMessage({ type: 'handled', bytes } satisfies Order);
-    if (event.type === 'closed') unseat(event.id);
   }
 
   function unseat(id: number): void {
@@ -107,14 +108,21 @@ export async function startPool<Kind extends JobKind>(
     openStreams.release(ids.length);
   }
 
+  /** The main thread must hold sharp's libraries, or the first worker to end unloads them. Videos never need them. */
+  async function holdSharp({ worker }: Seat): Promise<void> {
+    await loadSharp();
+    worker.postMessage({ type: 'sharp is held' } satisfies Order);
+  }
+
   function addSeat(): Seat {
     const seat: Seat = {
       worker: new Worker(inPackage('dist/runtime/worker.js'), { workerData: setup, resourceLimits }),
       streams: 0,
     };
     let reason = 'it ended by itself';
-    seat.worker.on('message', ({ event, bytes }: Notice) => {
-      handling = handling.then(() => receive(seat, event, bytes)).catch(fail);
+    seat.worker.on('message', (notice: Notice) => {
+      if (notice === 'hold sharp') holdSharp(seat).catch(fail);
+      else handling = handling.then(() => receive(seat, notice.events, notice.bytes)).catch(fail);
     });
     seat.worker.on('error', (error) => {
       reason = causeOf(error);

@@ -19,6 +19,7 @@ export type Order =
   | { readonly type: 'forget'; readonly id: number }
   /** End the sources early, as if they had no more frames. */
   | { readonly type: 'stop' }
+  | { readonly type: 'sharp is held' }
   /** The main thread has dealt with notices of this size. */
   | { readonly type: 'handled'; readonly bytes: number };
 
@@ -51,7 +52,4 @@ export type StreamEvent<Output = unknown> =
 export type PoolEvent<Output = unknown> =
   StreamEvent<Output> | { readonly type: 'crashed'; readonly ids: readonly number[]; readonly reason: string };
 
-export interface Notice {
-  readonly event: StreamEvent;
-  readonly bytes: number;
-}
+export type Notice = { readonly events: readonly StreamEvent[]; readonly bytes: number } | 'hold sharp';

@@ -1,31 +1,38 @@
 // A worker thread: decodes its streams' frames and runs them through the job's operator.
+
 import { setMaxListeners } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { Subject } from 'rxjs';
 import { causeOf, InputError } from '../errors.js';
-import { bytesOf, createBudget } from '../io/budget.js';
+import { createBudget } from '../io/budget.js';
+import { askBeforeSharp } from '../io/media/image.js';
 import { kernels } from '../kernels/load.js';
 import { takeTimes } from '../operators/stopwatch.js';
 import type { Plan } from '../pipelines/pipeline.js';
 import { operatorFor, takenBy } from './jobs.js';
 import { openSession, type Session, type Task } from './kafka/session.js';
 import { MEDIA } from './media.js';
-import type { Notice, Order, StreamEvent, StreamOrder, WorkerSetup } from './protocol.js';
+import { openOutbox } from './outbox.js';
+import type { Notice, Order, StreamOrder, WorkerSetup } from './protocol.js';
 
 const PROGRESS_INTERVAL_MS = 100;
 
 const port = parentPort as MessagePort;
 const setup = workerData as WorkerSetup;
 const unhandled = createBudget(setup.maxBytes);
+const tell = openOutbox((notice) => port.postMessage(notice), unhandled);
 const takes = takenBy(setup.job);
 const stopping = new AbortController();
 setMaxListeners(0, stopping.signal);
 
-function tell(event: StreamEvent): void {
-  const bytes = bytesOf(event);
-  unhandled.take(bytes);
-  port.postMessage({ event, bytes } satisfies Notice);
-}
+let onSharpHeld: (() => void) | undefined;
+askBeforeSharp(
+  () =>
+    new Promise((resolve) => {
+      onSharpHeld = resolve;
+      port.postMessage('hold sharp' satisfies Notice);
+    }),
+);
 
 async function takeTurn(): Promise<void> {
   await unhandled.room();
@@ -120,6 +127,7 @@ let queue: Promise<void> = Promise.resolve();
 port.on('message', (order: Order) => {
   if (order.type === 'handled') unhandled.release(order.bytes);
   else if (order.type === 'stop') stopping.abort();
+  else if (order.type === 'sharp is held') onSharpHeld?.();
   // A live source never ends, so the others can't wait for it.
   else if (order.type === 'read' && order.input.source.kind === 'live') void read(order);
   else queue = queue.then(() => obey(order));

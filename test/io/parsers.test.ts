@@ -199,7 +199,7 @@ describe('text', () => {
       async (text) => {
         const log = createFfmpegLog();
         for (const line of [text, 'Output #0', `  Stream #0:0: Video: raw${text}`]) log.add(`[info] ${line}`);
-        for (const { filter = '' } of correctionsFor(await log.described, true))
+        for (const { filter = '' } of correctionsFor(await log.described, () => true))
           expect(filter).not.toMatch(/NaN|undefined|Infinity|movie/);
       },
       InputError,

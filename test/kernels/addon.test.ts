@@ -31,12 +31,46 @@ const packed = () => ({ colours: new Int32Array(6), width: 3, height: 2 });
 const regions = () => ({ labels: Int32Array.of(0, 0, 1, 0, 1, 1), count: 2 });
 const sparse = () => ({ starts: Int32Array.of(0, 1, 2), targets: Int32Array.of(1, 0), values: floats(2) });
 
+const borders = () => ({ from: Int32Array.of(0, 1), to: Int32Array.of(1, 2), weights: Float64Array.of(1, 1) });
+const merges = () => ({ regions: new Int32Array(6), costs: new Float64Array(3) });
+
 const VALID = {
   blur: () => [zeros(2, 3), zeros(1, 5), floats(6)],
   toLab: () => [{ ...image(), values: floats(18), count: 3 }, floats(18)],
   packColours: () => [{ ...image(), values: floats(18), count: 3 }, new Int32Array(6)],
   matchBlocks: () => [zeros(9, 3), zeros(9, 3), 1, new Int32Array(4)],
-  contrast: () => [image(), floats(6)],
+  contrast: () => [image(), { scale: 1, adds: false }, floats(6)],
+  rootSteps: () => [zeros(2, 3), 1, floats(12)],
+  saturate: () => [floats(6), 1, 1, floats(6)],
+  lookUp: () => [Int32Array.of(1, -1), new Int32Array(2), new Int32Array(2)],
+  findRunEnds: () => [new Int32Array(6), 3, new Int32Array(6)],
+  mergeAlike: () => [
+    { areas: new Float64Array(3), means: zeros(3, 7), strengths: new Float64Array(2) },
+    borders(),
+    { colour: 1, texture: 1, motion: 1, boundary: 1, sizePower: 0.25 },
+    { groups: 1, cost: 0 },
+    merges(),
+  ],
+  mergeSure: () => [new Float64Array(3), new Int32Array(3), borders(), 1, merges()],
+  project: () => [zeros(6, 3), { basis: zeros(2, 3), bias: floats(2) }, floats(12)],
+  holdStill: () => [
+    zeros(6, 3),
+    { basis: zeros(2, 3), bias: floats(2) },
+    { words: new Int32Array(96), steps: floats(6), repeats: new Uint8Array(6) },
+    1,
+    { values: floats(12), repeats: new Uint8Array(6) },
+  ],
+  signedDistances: () => [floats(6), { ...image(), values: floats(24), count: 4 }, 1, 1, floats(6)],
+  seedFields: () => [floats(3), floats(4), floats(12)],
+  findRuns: () => [new Uint8Array(6), 3, new Int32Array(12)],
+  paintRuns: () => [Int32Array.of(1, -5, 9), 1, 1, zeros(2, 3)],
+  measureBlob: () => [
+    Int32Array.of(1, 0, 3),
+    new Uint8Array(6),
+    { ...image(), values: floats(18), count: 3 },
+    floats(36),
+    new Float64Array(7),
+  ],
   growRegions: () => [packed(), Int32Array.of(5), 1, new Int32Array(6)],
   sumRegions: () => [image(), regions(), new Float64Array(6)],
   findBorders: () => [zeros(2, 3), regions(), new Float64Array(4)],
@@ -71,7 +105,7 @@ const VALID = {
   assignNeighbours: () => [
     zeros(6, 3),
     gaussians(),
-    { ...search },
+    { ...search, repeats: new Uint8Array(6).fill(1) },
     { anchors: floats(18), counts: new Uint8Array(6), candidates: new Uint16Array(96) },
     posteriors(),
   ],
@@ -149,6 +183,11 @@ describe.each(usableVariants().variants.slice(1))('the %s addon', (variant) => {
   it.each([
     ['resample', (words) => words[2].starts.fill(5), /outside the picture/],
     ['resample', (words) => words[3].starts.fill(-1), /outside the picture/],
+    ['measureBlob', (words) => words[0].fill(4, 2), /outside the picture/],
+    ['lookUp', (words) => words[0].fill(2), /does not exist/],
+    ['mergeSure', (words) => words[2].to.fill(3), /does not exist/],
+    ['mergeSure', (words) => words[2].to.set([1, 0]), /repeat a pair/],
+    ['mergeAlike', (words) => words[1].to.fill(1), /with itself/],
     ['growRegions', (words) => words[1].fill(6), /outside the picture/],
     ['sumRegions', (words) => words[1].labels.fill(-1), /does not exist/],
     ['sparseStep', (words) => words[0].targets.fill(2), /does not exist/],

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { loadVariant, usableVariants } from '../../src/kernels/load.js';
 import { plainKernels } from '../../src/kernels/plain/index.js';
-import { CANDIDATES, siftCount } from '../../src/kernels/types.js';
+import { CANDIDATES, MOST_REPEATS, roundedWords, siftCount } from '../../src/kernels/types.js';
 import { growTree } from '../../src/methods/assignment/tree.js';
 import { asMatrix } from '../../src/methods/descriptors.js';
 import { gridGraph } from '../../src/methods/graph/grid.js';
@@ -58,6 +58,22 @@ const mixtureCase = { across: size(9), down: size(40), dims: dimensions, gaussia
 function mixtureInputs({ across, down, dims, gaussians, width }, random, make) {
   const points = asMatrix(wanderingGrid(across, down, dims, random));
   return [points, gaussiansOf(randomMixture(gaussians, dims, random)), posteriorsIn(make, points.rows, width)];
+}
+
+const randomProjection = (outputs, dims, random) => ({
+  basis: matrix(outputs, dims, random),
+  bias: matrix(1, outputs, random).values,
+});
+const randomMask = (length, random) => Uint8Array.from({ length }, () => random() < 0.6);
+
+/** Of a grid, with random weights. */
+function randomBorders({ width, height }, random) {
+  const pairs = indices(width * height).flatMap((at) => [
+    ...(at % width ? [[at, at - 1]] : []),
+    ...(at >= width ? [[at - width, at]] : []),
+  ]);
+  const [from, to] = [0, 1].map((end) => Int32Array.from(pairs, (pair) => pair[end]));
+  return { from, to, weights: Float64Array.from(pairs, () => 1 + random()) };
 }
 
 const REGIONS = 9;
@@ -173,6 +189,7 @@ const CASES = {
           margin: 12,
           timeRadius,
           spaceRadius,
+          repeats: Uint8Array.from({ length: points.rows }, () => 3 * random()),
         };
         const evaluated = kernels.assignNeighbours(points, gaussians, search, cache, out);
         return [...densely(out, shape.gaussians), ...cache.anchors, evaluated];
@@ -386,7 +403,7 @@ const CASES = {
     tolerance: 1e-5,
     run(kernels, shape, random, make) {
       const out = make(Float32Array, shape.width * shape.height);
-      kernels.contrast(randomBands(shape, random), out);
+      kernels.contrast(randomBands(shape, random), { scale: 0.5, adds: shape.width % 2 === 0 }, out.fill(1));
       return out;
     },
   },
@@ -562,6 +579,131 @@ const CASES = {
         ...coefficients,
         ...outputs,
       ];
+    },
+  },
+  project: {
+    shape: { rows: fc.oneof(size(30, 0), size(900, 700)), dims: dimensions, outputs: size(70) },
+    tolerance: 1e-4,
+    run(kernels, { rows, dims, outputs }, random, make) {
+      const out = make(Float32Array, rows * outputs);
+      kernels.project(matrix(rows, dims, random), randomProjection(outputs, dims, random), out);
+      return out.map((value) => value / dims);
+    },
+  },
+  holdStill: {
+    shape: { rows: fc.oneof(size(30), size(800, 770)), dims: dimensions, outputs: size(20) },
+    tolerance: 1e-4,
+    run(kernels, { rows, dims, outputs }, random, make) {
+      const [points, projection] = [matrix(rows, dims, random), randomProjection(outputs, dims, random)];
+      const held = {
+        words: make(Int32Array, rows * roundedWords(dims)),
+        steps: make(Float32Array, rows),
+        repeats: make(Uint8Array, rows),
+      };
+      return indices(4).flatMap((frame) => {
+        for (let row = 0; row < rows; row++) if (random() < 0.3) points.values[row * dims] += frame % 2 ? 0.25 : 0.01;
+        if (frame === 2) held.repeats[0] = MOST_REPEATS;
+        const out = { values: make(Float32Array, rows * outputs), repeats: make(Uint8Array, rows) };
+        const given = frame < 3 ? points : matrix(0, dims, random);
+        return [
+          kernels.holdStill(given, projection, held, 0.01, out),
+          ...out.repeats,
+          ...held.repeats,
+          ...out.values.map((value) => value / dims),
+        ];
+      });
+    },
+  },
+  'signedDistances and seedFields': {
+    shape: imageCase,
+    tolerance: 1e-4,
+    run(kernels, shape, random, make) {
+      const area = shape.width * shape.height;
+      const [values, signed, fields] = [4, 1, 4].map((bands) => make(Float32Array, bands * area));
+      kernels.stepCosts(matrix(shape.height, shape.width, random), 2, values);
+      kernels.signedDistances(
+        matrix(1, area, () => 20 * random() - 10).values,
+        { ...shape, count: 4, values },
+        2,
+        12,
+        signed,
+      );
+      kernels.seedFields(
+        signed.map(() => Math.round(8 * random() - 4)),
+        Float32Array.of(1, 2, 0, 3),
+        fields,
+      );
+      return [...signed, ...fields];
+    },
+  },
+  'findRuns and paintRuns and measureBlob': {
+    shape: { ...imageCase, fringe: size(2, 0) },
+    tolerance: 1e-3,
+    run(kernels, { fringe, ...shape }, random, make) {
+      const { width, height } = shape;
+      const mask = randomMask(width * height, random);
+      const room = make(Int32Array, 3 * height * Math.ceil(width / 2));
+      const runs = room.subarray(0, 3 * kernels.findRuns(mask, width, room));
+      const [values, traits] = [make(Float32Array, mask.length), make(Float64Array, 7)];
+      kernels.paintRuns(
+        runs.slice(-12).map((value) => value + fringe),
+        fringe,
+        0.5,
+        { values, rows: height, columns: width },
+      );
+      const [frame, model] = [3, 6].map((count) => randomBands({ ...shape, count }, random));
+      kernels.measureBlob(runs, mask, frame, model.values, traits);
+      return [...runs, ...values, ...traits];
+    },
+  },
+  'rootSteps and saturate': {
+    shape: imageCase,
+    tolerance: 1e-5,
+    run(kernels, { width, height }, random, make) {
+      const steps = make(Float32Array, 2 * width * height);
+      kernels.rootSteps(matrix(height, width, random), 2, steps);
+      const before = steps.slice();
+      kernels.saturate(before.toReversed(), 2, 0.5, steps);
+      return [...before, ...steps];
+    },
+  },
+  'lookUp and findRunEnds': {
+    shape: { width: size(200), height: size(9) },
+    tolerance: 0.5,
+    run(kernels, { width, height }, random, make) {
+      const [labels, ends] = [0, 1].map(() => make(Int32Array, width * height));
+      kernels.lookUp(
+        labels.map(() => Math.floor(5 * random()) - 1),
+        Int32Array.of(7, 7, 7, 2),
+        labels,
+      );
+      return [...labels, ...ends.subarray(0, kernels.findRunEnds(labels, width, ends))];
+    },
+  },
+  'mergeAlike and mergeSure': {
+    shape: { width: size(20), height: size(20), groups: size(30, 0), sizePower: fc.constantFrom(0.22, 0.25) },
+    tolerance: 1e-5,
+    run(kernels, { groups, sizePower, ...shape }, random, make) {
+      const count = shape.width * shape.height;
+      const borders = randomBorders(shape, random);
+      const areas = Float64Array.from({ length: count }, () => 1 + 9 * random());
+      const looks = { areas, means: matrix(count, 7, random), strengths: borders.weights.map(random) };
+      const cues = { colour: 1, texture: 0.5, motion: 2, boundary: 0.7, sizePower };
+      const [alike, sure] = [0, 1].map(() => ({
+        regions: make(Int32Array, 2 * count),
+        costs: make(Float64Array, count),
+      }));
+      const made = [
+        kernels.mergeAlike(looks, borders, cues, { groups, cost: 2 }, alike),
+        kernels.mergeSure(
+          areas,
+          Int32Array.from(areas, () => 2 * random()),
+          borders,
+          groups,
+          sure,
+        ),
+      ];
+      return [...made, ...[alike, sure].flatMap(({ regions, costs }) => [...regions, ...costs])];
     },
   },
   accumulate: {

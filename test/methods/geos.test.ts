@@ -77,7 +77,11 @@ function filtered(text, specks, holes) {
     0,
   );
   const fields = sureDistances(
-    signedDistances(soft, costs, 1000),
+    signedDistances(
+      soft.map((own) => 8 * own - 4),
+      costs,
+      { mu: 1, nu: 1000 },
+    ),
     costs,
     [specks, specks],
     [holes, holes],

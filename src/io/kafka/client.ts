@@ -1,8 +1,9 @@
 // node-rdkafka is optional and can't load in a worker thread, so nothing may import it but this.
-import { requireLater } from '../../home.js';
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client, LibrdKafkaError, Metadata } from 'node-rdkafka';
 import { causeOf, UsageError } from '../../errors.js';
+import { requireLater } from '../../home.js';
 import { type Properties, propertiesFor } from './properties.js';
 
 type Library = typeof import('node-rdkafka');

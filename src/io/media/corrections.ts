@@ -22,7 +22,7 @@ export interface Correction {
 }
 
 /** None for an ordinary video. */
-export function correctionsFor({ input, output }: Descriptions, hasZscale: boolean): Correction[] {
+export function correctionsFor({ input, output }: Descriptions, hasZscale: () => boolean): Correction[] {
   const [width, height] = /, (\d+)x(\d+)/.exec(output)?.slice(1).map(Number) ?? [];
   const [across, down] = /SAR (\d+):(\d+)/.exec(output)?.slice(1).map(Number) ?? [];
   const both = `${input} ${output}`;
@@ -36,8 +36,9 @@ export function correctionsFor({ input, output }: Descriptions, hasZscale: boole
     corrections.push({ trait: 'non-square pixels', filter: `scale=${shown}:${height},setsar=1` });
   }
   // zscale refuses half a pixel of colour.
-  const convertible = hasZscale && width % 2 === 0 && height % 2 === 0;
-  if (HDR.test(input)) corrections.push({ trait: 'HDR colours', filter: convertible ? TO_ORDINARY_RANGE : undefined });
+  const convertible = (): boolean => width % 2 === 0 && height % 2 === 0 && hasZscale();
+  if (HDR.test(input))
+    corrections.push({ trait: 'HDR colours', filter: convertible() ? TO_ORDINARY_RANGE : undefined });
   else if (FULL_RANGE.test(both))
     corrections.push({ trait: 'full-range levels', filter: 'scale=in_range=pc:out_range=tv,format=yuv420p' });
   return corrections;

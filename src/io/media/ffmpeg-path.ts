@@ -1,6 +1,7 @@
-import { requireLater } from '../../home.js';
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { InputError } from '../../errors.js';
+import { requireLater } from '../../home.js';
 
 export interface Ffmpeg {
   readonly path: string;
@@ -62,4 +63,19 @@ export function findFfmpeg(): Ffmpeg {
   found ??= search();
   if (found instanceof InputError) throw found;
   return found;
+}
+
+export type Launcher = Pick<Ffmpeg, 'path' | 'syncFlag' | 'fallback'>;
+
+/** What `findFfmpeg` will most likely say. To ask ffmpeg itself takes as long as to decode a hundred frames. */
+export function guessFfmpeg(): Launcher {
+  if (found) return findFfmpeg();
+  const packaged = pathInPackage('ffmpeg-static');
+  const path = process.env.FFMPEG_PATH || (packaged && existsSync(packaged) ? packaged : 'ffmpeg');
+  return { path, syncFlag: '-fps_mode', fallback: false };
+}
+
+export function isWrongGuess(guess: Launcher): boolean {
+  const { path, syncFlag } = findFfmpeg();
+  return guess.path !== path || guess.syncFlag !== syncFlag;
 }

@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../../errors.js';
 import { createFfmpegLog, type Descriptions, type FfmpegLog } from './ffmpeg-log.js';
-import { FALLBACK_WARNING, findFfmpeg } from './ffmpeg-path.js';
+import { FALLBACK_WARNING, findFfmpeg, type Launcher } from './ffmpeg-path.js';
 
 /** What ffmpeg exits with when it has caught a signal. */
 const INTERRUPTED = 255;
@@ -36,8 +36,8 @@ export function startFfmpeg(
   words: readonly string[],
   { signal, live, onWarning }: FfmpegOptions,
   input?: Uint8Array,
+  ffmpeg: Launcher = findFfmpeg(),
 ): Ffmpeg {
-  const ffmpeg = findFfmpeg();
   if (ffmpeg.fallback) onWarning?.(FALLBACK_WARNING);
   const haste = live ? ['-analyzeduration', '1000000'] : [];
   const child = spawn(

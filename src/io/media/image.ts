@@ -18,9 +18,16 @@ export function isImage(bytes: Uint8Array): boolean {
 export const isTiff = (bytes: Uint8Array): boolean => TIFF.test(String.fromCharCode(...bytes.subarray(0, 4)));
 
 let loading: Promise<typeof import('sharp').default> | undefined;
+let leave = async (): Promise<void> => undefined;
+
+/** Has this thread wait for `ask` before it first loads sharp. */
+export function askBeforeSharp(ask: () => Promise<void>): void {
+  leave = ask;
+}
 
 export function loadSharp(): NonNullable<typeof loading> {
-  loading ??= import('sharp').then(({ default: sharp }) => {
+  loading ??= leave().then(async () => {
+    const { default: sharp } = await import('sharp');
     // Every image is read once, and the worker threads already fill the cores.
     sharp.cache(false);
     sharp.concurrency(1);

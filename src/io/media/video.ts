@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { InputError } from '../../errors.js';
 import { EndOfBytes } from './byte-reader.js';
 import { correctionsFor } from './corrections.js';
-import { findFfmpeg } from './ffmpeg-path.js';
+import { findFfmpeg, guessFfmpeg, isWrongGuess, type Launcher } from './ffmpeg-path.js';
 import { type Ffmpeg, type FfmpegOptions, startFfmpeg } from './ffmpeg-process.js';
 import { inputArguments, type VideoInput } from './input-arguments.js';
 import { deviceOf, isUrl } from './names.js';
@@ -35,6 +35,7 @@ function ffmpegArguments(
   input: VideoInput,
   { codec, threads = 1, seek }: VideoOptions,
   { filters = [] }: Known,
+  { syncFlag }: Launcher,
 ): string[] {
   return [
     ...['-filter_threads', '1', '-threads', String(threads), ...inputArguments(input, seek)],
@@ -42,8 +43,10 @@ function ffmpegArguments(
     // A capital V leaves out cover art.
     ...['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1'],
     // Every frame once, at its own time. The default time base would round that to the nominal rate.
-    ...[findFfmpeg().syncFlag, 'passthrough', '-enc_time_base', '1:1000000'],
-    ...[...CODECS[codec], '-threads', '1', '-f', 'nut', '-write_index', '0', '-flush_packets', '1', 'pipe:1'],
+    ...[syncFlag, 'passthrough', '-enc_time_base', '1:1000000'],
+    ...[...CODECS[codec], '-threads', '1', '-f', 'nut', '-write_index', '0', '-flush_packets', '1'],
+    // A frame is then one write, with no copy through a small buffer.
+    ...['-avioflags', 'direct', 'pipe:1'],
   ];
 }
 
@@ -54,7 +57,7 @@ export async function isRepeatable(input: VideoInput): Promise<boolean> {
 /** What the video that this ffmpeg has begun would need. A pipe can't be read again, so it only gets a warning. */
 async function filtersFor(input: VideoInput, ffmpeg: Ffmpeg, { onWarning }: VideoOptions): Promise<string[]> {
   const descriptions = await ffmpeg.descriptions();
-  const corrections = descriptions ? correctionsFor(descriptions, findFfmpeg().hasZscale) : [];
+  const corrections = descriptions ? correctionsFor(descriptions, () => findFfmpeg().hasZscale) : [];
   if (corrections.length === 0) return [];
   const reopens = (typeof input === 'string' && (isUrl(input) || deviceOf(input))) || (await isRepeatable(input));
   return corrections.flatMap(({ trait, filter }) => {
@@ -78,10 +81,12 @@ export async function* decodeVideo(input: VideoInput, options: VideoOptions): As
   const { known = {} } = options;
   let given = 0;
   for (let restarts = 0; ; ) {
+    const launcher = guessFfmpeg();
     const ffmpeg = startFfmpeg(
-      ffmpegArguments(input, options, known),
+      ffmpegArguments(input, options, known, launcher),
       options,
       typeof input === 'string' ? undefined : input.bytes,
+      launcher,
     );
     let frames = 0;
     let unfiltered = false;
@@ -103,7 +108,7 @@ export async function* decodeVideo(input: VideoInput, options: VideoOptions): As
         if (!(error instanceof EndOfBytes)) throw error;
       }
       if (options.signal?.aborted) return;
-      if (unfiltered) continue;
+      if (unfiltered || (frames === 0 && isWrongGuess(launcher))) continue;
       if (restarts++ < MOST_RESTARTS && (await ffmpeg.killed()) && (await isRepeatable(input))) continue;
       const fault = await ffmpeg.faultAfter(given);
       if (fault) throw new InputError(fault);

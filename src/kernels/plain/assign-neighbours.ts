@@ -64,7 +64,8 @@ export function assignNeighbours(
     const end = Math.min(begin + BAND_ROWS * width, points.rows);
     const deferred: number[] = [];
     for (let cell = begin; cell < end; cell++) {
-      if (isNear(cell, cell, search.timeRadius)) scoreCandidates(cell, [cell]);
+      if (search.repeats[cell] === 0) out.counts[cell] = 0;
+      else if (isNear(cell, cell, search.timeRadius)) scoreCandidates(cell, [cell]);
       else if ((Math.floor(cell / width) + (cell % width)) % 2 === search.parity) setAnchor(cell);
       else deferred.push(cell);
     }
@@ -74,5 +75,6 @@ export function assignNeighbours(
       else setAnchor(cell);
     }
   }
+  for (let i = 0; i < out.weights.length; i++) out.weights[i] *= search.repeats[Math.floor(i / out.width)];
   return evaluated;
 }

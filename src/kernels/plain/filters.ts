@@ -1,4 +1,4 @@
-import type { Bands, Matrix } from '../types.js';
+import type { Bands, Matrix, Writing } from '../types.js';
 
 const clamp = (index: number, length: number): number => Math.min(Math.max(index, 0), length - 1);
 
@@ -19,7 +19,11 @@ export function blur({ values, rows, columns }: Matrix, { values: weights }: Mat
   }
 }
 
-export function contrast({ values, width: columns, height, count }: Bands, out: Float32Array): void {
+export function contrast(
+  { values, width: columns, height, count }: Bands,
+  { scale, adds }: Writing,
+  out: Float32Array,
+): void {
   const at = (band: number, x: number, y: number): number =>
     values[(band * height + clamp(y, height)) * columns + clamp(x, columns)];
   for (let i = 0; i < out.length; i++) {
@@ -39,6 +43,22 @@ export function contrast({ values, width: columns, height, count }: Bands, out: 
       f += dx * dy;
       g += dy * dy;
     }
-    out[i] = Math.sqrt((e + g + Math.hypot(e - g, 2 * f)) / 2);
+    out[i] = (adds ? out[i] : 0) + scale * Math.sqrt((e + g + Math.hypot(e - g, 2 * f)) / 2);
+  }
+}
+
+export function rootSteps({ values, rows, columns }: Matrix, gain: number, out: Float32Array): void {
+  const next = (at: number, length: number): number => (at + 1 < length ? 1 : -Math.min(at, 1));
+  for (let i = 0; i < values.length; i++) {
+    const steps = [next(i % columns, columns), columns * next(Math.floor(i / columns), rows)];
+    for (let band = 0; band < 2; band++)
+      out[band * values.length + i] = gain * Math.sqrt(Math.abs(values[i + steps[band]] - values[i]));
+  }
+}
+
+export function saturate(around: Float32Array, floor: number, weight: number, values: Float32Array): void {
+  for (let i = 0; i < values.length; i++) {
+    const ratio = values[i] / (floor + weight * around[i]);
+    values[i] = (ratio * ratio) / (1 + ratio * ratio);
   }
 }

@@ -32,6 +32,24 @@ export function geodesicScan({ values: costs, width, height }: Bands, passes: nu
   }
 }
 
+export function signedDistances(odds: Float32Array, costs: Bands, mu: number, nu: number, out: Float32Array): void {
+  const fields = new Float32Array(FIELDS * odds.length);
+  for (let i = 0; i < odds.length; i++) {
+    const z = Math.max(-4, Math.min(4, odds[i] / mu));
+    fields[FIELDS * i] = nu * (0.5 + z * (0.25 - Math.abs(z) / 32));
+    fields[FIELDS * i + 1] = nu - fields[FIELDS * i];
+  }
+  geodesicScan(costs, 1, fields);
+  for (let i = 0; i < odds.length; i++) out[i] = fields[FIELDS * i] - fields[FIELDS * i + 1];
+}
+
+export function seedFields(signed: Float32Array, radii: Float32Array, fields: Float32Array): void {
+  for (let i = 0; i < fields.length; i++) {
+    const field = i % FIELDS;
+    fields[i] = (field < 2 ? 1 : -1) * signed[(i - field) / FIELDS] > radii[field] ? 0 : FAR;
+  }
+}
+
 export function proposeMask(
   inside: OneField,
   outside: OneField,

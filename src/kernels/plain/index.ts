@@ -5,22 +5,34 @@ import { assignNeighbours } from './assign-neighbours.js';
 import { assignPath } from './assign-path.js';
 import { assignTree } from './assign-tree.js';
 import { compareBackground, learnBackground, shiftImage } from './background.js';
+import { findRuns, measureBlob, paintRuns } from './blobs.js';
 import { matchBlocks } from './block-matching.js';
 import { packColours, toLab } from './colour.js';
 import { boundProducts, compareRows, firstAbove } from './compare.js';
 import { combine, cosines, decay, multiplyInto } from './dense.js';
 import { denseSift } from './dense-sift.js';
 import { eigen } from './eigen.js';
-import { blur, contrast } from './filters.js';
-import { countPositive, geodesicScan, maskEnergy, proposeMask, stepCosts, warpDistances } from './geodesic.js';
+import { blur, contrast, rootSteps, saturate } from './filters.js';
+import {
+  countPositive,
+  geodesicScan,
+  maskEnergy,
+  proposeMask,
+  seedFields,
+  signedDistances,
+  stepCosts,
+  warpDistances,
+} from './geodesic.js';
+import { mergeAlike, mergeSure } from './merge-by-cost.js';
 import { minCut } from './min-cut.js';
 import { refineMotion } from './motion.js';
 import { columnProducts, multiply } from './multiply.js';
+import { holdStill, project } from './project.js';
 import { mergeRegions } from './region-merging.js';
 import { resample } from './resample.js';
 import { sparseStep } from './sparse-step.js';
 import { steinDivergences } from './stein.js';
-import { findBorders, growRegions, sumRegions } from './superpixels.js';
+import { findBorders, findRunEnds, growRegions, lookUp, sumRegions } from './superpixels.js';
 import { descendDual } from './svm.js';
 
 /** The twins of native/: they fix each kernel's answer, and run where nothing could be compiled. */
@@ -28,6 +40,8 @@ export const plainKernels: Kernels = {
   resample,
   denseSift,
   multiply,
+  project,
+  holdStill,
   assignExact,
   assignNeighbours,
   assignPath,
@@ -49,6 +63,12 @@ export const plainKernels: Kernels = {
   packColours,
   matchBlocks,
   contrast,
+  rootSteps,
+  saturate,
+  lookUp,
+  findRunEnds,
+  mergeAlike,
+  mergeSure,
   growRegions,
   sumRegions,
   findBorders,
@@ -60,7 +80,12 @@ export const plainKernels: Kernels = {
   learnBackground,
   stepCosts,
   geodesicScan,
+  signedDistances,
+  seedFields,
   proposeMask,
+  findRuns,
+  paintRuns,
+  measureBlob,
   maskEnergy,
   countPositive,
   warpDistances,

@@ -89,3 +89,14 @@ export function findBorders(
   }
   return places.size;
 }
+
+export function lookUp(indices: Int32Array, table: Int32Array, out: Int32Array): void {
+  for (let i = 0; i < indices.length; i++) out[i] = indices[i] < 0 ? indices[i] : table[indices[i]];
+}
+
+export function findRunEnds(labels: Int32Array, width: number, out: Int32Array): number {
+  let count = 0;
+  for (let end = 1; end <= labels.length; end++)
+    if (end % width === 0 || labels[end] !== labels[end - 1]) out[count++] = end;
+  return count;
+}

@@ -25,7 +25,7 @@ export type AffinityOptions = z.output<typeof affinityOptions>;
 /** Superpixels closer than this are merged even below the count, so that a flat frame is one. */
 const SAME = 1e-3;
 /** Merging small superpixels first evens out their sizes. Too much of that merges across edges. */
-const bySize = (area: number): number => Math.sqrt(Math.sqrt(area));
+const SIZE_POWER = 0.25;
 const LEAST_SAMPLED_AREA = 100;
 /** No link is quite zero, so that every node has a degree. */
 const LEAST_AFFINITY = 1e-6;
@@ -75,20 +75,24 @@ function linksBack(
   const height = fine.labels.length / width;
   // One pixel in four is enough to measure overlap, unless the superpixels are tiny.
   const step = fine.labels.length > LEAST_SAMPLED_AREA * coarse.count ? 2 : 1;
-  const shifts = new Int32Array(2 * fine.count).map((_, i) =>
-    Math.round(fine.means.values[(i >> 1) * FEATURES + MOTION + (i & 1)]),
-  );
+  const shifts = new Int32Array(2 * fine.count);
+  for (let i = 0; i < shifts.length; i++)
+    shifts[i] = Math.round(fine.means.values[(i >> 1) * FEATURES + MOTION + (i & 1)]);
   // The last frame's superpixels are numbered first, so that this frame's are each edge's `from`.
   const overlaps = new EdgeSums(before.count + coarse.count);
   const { labels: parts } = fine;
   const { labels: now } = coarse;
   const { labels: then, count: offset } = before;
   for (let y = 0; y < height; y += step) {
-    for (let x = 0; x < width; x += step) {
+    for (let x = 0, edge = -1; x < width; x += step) {
       const part = parts[y * width + x];
       const fromX = Math.min(Math.max(x + shifts[2 * part], 0), width - 1);
       const fromY = Math.min(Math.max(y + shifts[2 * part + 1], 0), height - 1);
-      overlaps.add(offset + now[y * width + x], then[fromY * width + fromX], step * step);
+      const own = offset + now[y * width + x];
+      const other = then[fromY * width + fromX];
+      if (edge >= 0 && overlaps.from[edge] === own && overlaps.to[edge] === other)
+        overlaps.weights[edge] += step * step;
+      else edge = overlaps.add(own, other, step * step);
     }
   }
   const from = overlaps.from.map((node) => node - before.count);
@@ -109,7 +113,11 @@ export function linkSuperpixels(
   before: Links | null,
   options: AffinityOptions,
 ): Links {
-  const merges = mergeSuperpixels(fine, options, bySize, (cost, groups) => groups > options.superpixels || cost < SAME);
+  const merges = mergeSuperpixels(
+    fine,
+    { ...options, sizePower: SIZE_POWER },
+    { groups: options.superpixels, cost: SAME },
+  );
   const groups = groupsAfter(fine.count, merges);
   const coarse = regroup(fine, groups);
   const { labels, count, areas, means } = coarse;

@@ -7,9 +7,11 @@ import { between, whole } from '../options.js';
 export interface Assigner<State = unknown> {
   /** The most posteriors that it gives one descriptor. */
   readonly width: number;
+  /** Above 0 if it takes `repeats`, and so lets an encoder hold back descriptors that move less than this. */
+  readonly stillRadius?: number;
   start(): State;
   /** Fills `out`, and returns how many Gaussians it evaluated. */
-  assign(state: State, descriptors: Descriptors, gaussians: Gaussians, out: Posteriors): number;
+  assign(state: State, descriptors: Descriptors, gaussians: Gaussians, out: Posteriors, repeats?: Uint8Array): number;
 }
 
 export function minPosterior(byDefault: number): z.ZodDefault<z.ZodNumber> {

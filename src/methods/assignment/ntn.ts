@@ -11,6 +11,7 @@
 //
 // Distances are root-mean-square, in sigmas of the anchor's best Gaussian, so that they mean the same
 // for any feature. They are always taken to an anchor, so error can't creep from frame to frame.
+// Descriptors that stand still do not come here at all: see ../encoder/held.ts.
 import { kernels } from '../../kernels/load.js';
 import { CANDIDATES, type NeighbourCache } from '../../kernels/types.js';
 import { asMatrix, type Descriptors } from '../descriptors.js';
@@ -44,12 +45,16 @@ export const ntn: Method<Assigner> = defineMethod({
     minPosterior: minPosterior(0.01),
     timeRadius: between(0, 100).default(0.5).describe("How far a descriptor may drift and keep its cell's Gaussians."),
     spaceRadius: between(0, 100).default(1).describe('How near a neighbouring cell must be to lend its Gaussians.'),
+    stillRadius: between(0, 100)
+      .default(0.2)
+      .describe('A descriptor that moves less counts as its last value again, and costs nothing. 0 turns that off.'),
     refresh: whole(1).default(100).describe('The cache is dropped after every so many described frames.'),
   },
-  create: ({ timeRadius, spaceRadius, refresh, ...options }): Assigner<State> => ({
+  create: ({ timeRadius, spaceRadius, stillRadius, refresh, ...options }): Assigner<State> => ({
     width: CANDIDATES,
+    stillRadius,
     start: () => ({ frames: 0, cache: null }),
-    assign(state, descriptors, gaussians, out): number {
+    assign(state, descriptors, gaussians, out, repeats = new Uint8Array(descriptors.count).fill(1)): number {
       const gridWidth = descriptors.gridWidth || 1;
       const cutoff = -Math.log(options.minPosterior);
       const search = {
@@ -59,6 +64,7 @@ export const ntn: Method<Assigner> = defineMethod({
         margin: cutoff + CANDIDATE_MARGIN,
         timeRadius,
         spaceRadius,
+        repeats,
       };
       const cache = cacheFor(state, descriptors, gridWidth);
       const evaluated = kernels().assignNeighbours(asMatrix(descriptors), gaussians, search, cache, out);

@@ -9,8 +9,8 @@ import type { z } from 'zod';
 import { kernels } from '../../kernels/load.js';
 import { BACKGROUND_BANDS, type Bands } from '../../kernels/types.js';
 import type { Cleaner } from '../cleaning/slot.js';
-import { areaOf, connect, type Run, runsOf, withoutHoles } from '../detection/blobs.js';
-import { indices, quantile } from '../maths/vector.js';
+import { areaOf, connect, packRuns, type Run, runsOf, withoutHoles } from '../detection/blobs.js';
+import { indices, quantile, select } from '../maths/vector.js';
 import { between, flag, section, whole } from '../options.js';
 import { bandOf, bandsLike } from '../picture/bands.js';
 import { reusedArrays } from '../workspace.js';
@@ -79,16 +79,21 @@ export interface Sighting {
 }
 
 const SAMPLES = indices(NOISE_SAMPLES).map((i) => (i * 0.618034) % 1);
+const GAPS = new Float64Array(NOISE_SAMPLES);
 const samplePlaces = (area: number): number[] => SAMPLES.map((share) => Math.floor(share * area));
 
+function burstOf(now: Float32Array, model: Float32Array, holds: Float32Array, band: number): number {
+  const area = holds.length;
+  let count = 0;
+  for (let i = 0; i < NOISE_SAMPLES; i++) {
+    const at = Math.floor(SAMPLES[i] * area);
+    if (holds[at] === 0) GAPS[count++] = (now[band * area + at] - model[band * area + at]) ** 2;
+  }
+  return count > 0 ? BURST.factor * select(GAPS.subarray(0, count), Math.floor(BURST.quantile * count)) : 0;
+}
+
 function floorsFor({ values }: Bands, model: Float32Array, holds: Float32Array): typeof FLOORS {
-  const places = samplePlaces(holds.length).filter((at) => holds[at] === 0);
-  const [luma, blue, red] = [0, 1, 2].map((band) => {
-    const gaps = new Float32Array(places.length);
-    for (let i = 0, first = band * holds.length; i < gaps.length; i++)
-      gaps[i] = (values[first + places[i]] - model[first + places[i]]) ** 2;
-    return BURST.factor * (gaps.sort()[Math.floor(BURST.quantile * gaps.length)] ?? 0);
-  });
+  const [luma, blue, red] = [0, 1, 2].map((band) => burstOf(values, model, holds, band));
   return {
     lumaFloor: Math.min(MOST_FLOOR, Math.max(FLOORS.lumaFloor, luma)),
     colourFloor: Math.min(MOST_FLOOR, Math.max(FLOORS.colourFloor, blue, red)),
@@ -138,17 +143,8 @@ function unseen({ width, height }: Bands, { dx, dy }: Shift): Run[] {
   return indices(height).map((y) => (y + dy < 0 || y + dy > height - 1 ? { y, x0: 0, x1: width } : { y, x0, x1 }));
 }
 
-function paint(plane: Float32Array, { width, height }: Bands, runs: readonly Run[], value: number, fringe = 0): void {
-  for (const { y, x0, x1 } of runs) {
-    for (let row = Math.max(0, y - fringe); row <= Math.min(height - 1, y + fringe); row++) {
-      for (
-        let at = row * width + Math.max(0, x0 - fringe), end = row * width + Math.min(width, x1 + fringe);
-        at < end;
-        at++
-      )
-        plane[at] = value;
-    }
-  }
+function paint(values: Float32Array, { width, height }: Bands, runs: readonly Run[], value: number, fringe = 0): void {
+  if (runs.length > 0) kernels().paintRuns(packRuns(runs), fringe, value, { values, rows: height, columns: width });
 }
 
 /** `ignored` pixels are never foreground. `seconds` is the time since the last frame. */
@@ -173,7 +169,7 @@ export function observe(
   const hidden = unseen(image, shift);
 
   const holds = reusedArrays('holds', Float32Array, area).fill(0);
-  paint(holds, image, [...background.held, ...hidden], 1, FRINGE);
+  paint(holds, image, background.held.concat(hidden), 1, FRINGE);
   if (relight(image, model, holds) > RELEARN.levels) {
     background.learned = Math.min(background.learned, RELEARN.frames);
     background.doubt = {
@@ -197,7 +193,7 @@ export function observe(
     },
     odds,
   );
-  paint(odds, image, [...hidden, ...ignored], -settings.threshold);
+  paint(odds, image, hidden.concat(ignored), -settings.threshold);
   const mask = reusedArrays('mask', Uint8Array, area).fill(0);
   cleaner.clean(background.cleaning, { odds: { ...luma, values: odds }, guide: bandOf(image, 0) }, mask);
 
@@ -207,7 +203,7 @@ export function observe(
     parts.filter((_, i) => natures[i] === nature),
   );
   const blobs = objects.map((runs) => withoutHoles(runs, LARGEST_HOLE));
-  background.held = [...blobs, ...rims].flat();
+  background.held = ([] as Run[]).concat(...blobs, ...rims);
   paint(holds.fill(0), image, phantoms.flat(), 1 / PHANTOM_FRAMES, FRINGE);
   const patient = Math.max(1e-7, seconds / settings.absorbSeconds);
   paint(

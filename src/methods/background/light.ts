@@ -7,6 +7,8 @@ import { indices, quantile } from '../maths/vector.js';
 import { valueAt } from '../picture/resize.js';
 
 const GRID = { across: 10, down: 8, side: 5 };
+const CELL_SAMPLES = GRID.side ** 2;
+const LEAST_SAMPLES = 0.4 * CELL_SAMPLES;
 /** Added to both levels of a ratio, which is only noise near black. */
 const PEDESTAL = 16;
 /** The light has changed when so large a share of the cells has, one way, by so many levels: a little all over, or much in part. */
@@ -20,19 +22,55 @@ const AGREEING = 0.7;
 const DOUBT = 0.12;
 const CLIPPED = 250;
 
-/** For each cell, a few pixels that held no object. */
-function samplesOf({ width, height }: Bands, holds: Float32Array, now: Float32Array): number[][] {
+/** The same few pixels of each cell, one cell after another. */
+let lattice = { width: 0, height: 0, places: new Int32Array(0) };
+
+function placesFor({ width, height }: Bands): Int32Array {
+  if (lattice.width === width && lattice.height === height) return lattice.places;
   const { across, down, side } = GRID;
-  return indices(across * down).map((cell) => {
-    const places: number[] = [];
-    for (let i = 0; i < side * side; i++) {
-      const x = ((cell % across) + ((i % side) + 0.5) / side) / across;
-      const y = (Math.floor(cell / across) + (Math.floor(i / side) + 0.5) / side) / down;
-      const at = Math.floor(y * height) * width + Math.floor(x * width);
-      if (holds[at] === 0 && now[at] < CLIPPED) places.push(at);
-    }
-    return places.length > side * side * 0.4 ? places : [];
+  const places = new Int32Array(across * down * CELL_SAMPLES).map((_, sample) => {
+    const [cell, i] = [Math.floor(sample / CELL_SAMPLES), sample % CELL_SAMPLES];
+    const x = ((cell % across) + ((i % side) + 0.5) / side) / across;
+    const y = (Math.floor(cell / across) + (Math.floor(i / side) + 0.5) / side) / down;
+    return Math.floor(y * height) * width + Math.floor(x * width);
   });
+  lattice = { width, height, places };
+  return places;
+}
+
+const isFree = (at: number, holds: Float32Array, now: Float32Array): boolean => holds[at] === 0 && now[at] < CLIPPED;
+
+/** For each cell, a few pixels that held no object. */
+function samplesOf(frame: Bands, holds: Float32Array): number[][] {
+  return indices(GRID.across * GRID.down).map((cell) => {
+    const all = placesFor(frame).subarray(cell * CELL_SAMPLES, (cell + 1) * CELL_SAMPLES);
+    const places = [...all].filter((at) => isFree(at, holds, frame.values));
+    return places.length > LEAST_SAMPLES ? places : [];
+  });
+}
+
+/** Whether so large a share of the cells that are seen has changed one way, by so many levels. */
+function hasChanged(frame: Bands, model: Float32Array, holds: Float32Array, levels: number, share: number): boolean {
+  const places = placesFor(frame);
+  const now = frame.values;
+  const cells = { seen: 0, lighter: 0, darker: 0 };
+  for (let first = 0; first < places.length; first += CELL_SAMPLES) {
+    let free = 0;
+    let lighter = 0;
+    let darker = 0;
+    for (let i = first; i < first + CELL_SAMPLES; i++) {
+      const at = places[i];
+      if (!isFree(at, holds, now)) continue;
+      free++;
+      if (now[at] - model[at] > levels) lighter++;
+      if (model[at] - now[at] > levels) darker++;
+    }
+    if (free <= LEAST_SAMPLES) continue;
+    cells.seen++;
+    if (lighter > AGREEING * free) cells.lighter++;
+    if (darker > AGREEING * free) cells.darker++;
+  }
+  return Math.max(cells.lighter, cells.darker) > share * cells.seen;
 }
 
 const median = (values: readonly number[]): number => quantile(values, 0.5);
@@ -76,15 +114,9 @@ function toneLine(places: readonly number[], now: Float32Array, model: Float32Ar
 export function relight(frame: Bands, model: Float32Array, holds: Float32Array): number {
   const { values: now, width, height } = frame;
   const area = width * height;
-  const cells = samplesOf(frame, holds, now);
-  const seen = cells.filter(({ length }) => length > 0);
-  const cellsBeyond = (levels: number, sign: number): number =>
-    seen.filter(
-      (places) => places.filter((at) => sign * (now[at] - model[at]) > levels).length > AGREEING * places.length,
-    ).length;
-  if (!CHANGES.some(({ levels, share }) => [1, -1].some((sign) => cellsBeyond(levels, sign) > share * seen.length)))
-    return 0;
+  if (!CHANGES.some(({ levels, share }) => hasChanged(frame, model, holds, levels, share))) return 0;
 
+  const cells = samplesOf(frame, holds);
   const all = cells.flat();
   const tone = toneLine(all, now, model);
   const gains = smoothed(

@@ -1,6 +1,8 @@
 // Where a frame lies against the background, from the background's strongest edges. Only differences across
 // those edges are compared, and only up to a factor, so a change of light does not matter.
+
 import type { Matrix } from '../../kernels/types.js';
+import { select } from '../maths/vector.js';
 import { valueAt } from '../picture/resize.js';
 
 const CELLS = 500;
@@ -11,6 +13,8 @@ const LEAST_EDGE = { levels: 6, sigmas: 4 };
 const LEAST_LANDMARKS = 24;
 /** So many are enough to find the whole pixel. */
 const COARSE_LANDMARKS = 120;
+/** Stands for an edge of no height, which is divided by. */
+const FLAT = 1e-3;
 const REFINEMENTS = 3;
 /** Pixels. */
 const SETTLED = 0.08;
@@ -67,18 +71,40 @@ function meanAt({ values }: Matrix, places: Int32Array): number {
   return total;
 }
 
+/** The height of each landmark's edge in the image, `offset` pixels from its place. */
+function risesOf({ values }: Matrix, { places, arms }: Landmarks, offset: number): Float64Array {
+  const rises = new Float64Array(places.length);
+  for (let i = 0; i < places.length; i++)
+    rises[i] = values[places[i] + offset + arms[i]] - values[places[i] + offset - arms[i]];
+  return rises;
+}
+
+/** How much of the `usual` edges there is in `now`, which it overwrites. */
+function presenceOf(now: Float64Array, usual: Float64Array): Pick<Alignment, 'found' | 'contrast'> {
+  const sizes = new Float64Array(now.length);
+  for (let i = 0; i < now.length; i++) {
+    now[i] /= usual[i] || FLAT;
+    sizes[i] = Math.abs(now[i]);
+  }
+  const contrast = select(sizes, sizes.length >> 1);
+  let found = 0;
+  for (let i = 0; i < now.length; i++) if (now[i] > contrast / 3 && now[i] > 0.02) found++;
+  return { found: found / now.length, contrast };
+}
+
 /** The mean, over every `stride`-th landmark, of how much of its edge is missing. */
 function misfit(
   frame: Float32Array,
   { places, arms }: Landmarks,
-  heights: Float32Array,
+  usual: Float64Array,
+  gain: number,
   offset: number,
   stride: number,
 ): number {
   let total = 0;
   for (let i = 0; i < places.length; i += stride) {
     const at = places[i] + offset;
-    total += Math.min(1, Math.abs((frame[at + arms[i]] - frame[at - arms[i]]) / heights[i] - 1));
+    total += Math.min(1, Math.abs((frame[at + arms[i]] - frame[at - arms[i]]) / (gain * (usual[i] || FLAT)) - 1));
   }
   return total / Math.ceil(places.length / stride);
 }
@@ -115,31 +141,23 @@ function refined(
 }
 
 export function align(frame: Matrix, background: Matrix, landmarks: Landmarks, reach: number): Alignment {
-  const { places, arms } = landmarks;
+  const { places } = landmarks;
   if (places.length === 0) return { dx: 0, dy: 0, found: 1, contrast: 1 };
   const gain = meanAt(frame, places) / meanAt(background, places);
-  const rises = (image: Matrix, offset: number): Float32Array =>
-    new Float32Array(places.length).map(
-      (_, i) => image.values[places[i] + offset + arms[i]] - image.values[places[i] + offset - arms[i]],
-    );
-  const usual = rises(background, 0).map((rise) => rise || 1e-3);
-  const heights = usual.map((rise) => gain * rise);
+  const usual = risesOf(background, landmarks, 0);
   const stride = Math.ceil(places.length / COARSE_LANDMARKS) | 1;
   let shift = [0, 0];
-  let least = (1 - LEAST_GAIN) * misfit(frame.values, landmarks, heights, 0, stride) - 0.01;
+  let least = (1 - LEAST_GAIN) * misfit(frame.values, landmarks, usual, gain, 0, stride) - 0.01;
   const searching = least > 0.1;
   for (let dy = -reach; dy <= reach && searching; dy++) {
     for (let dx = -reach; dx <= reach; dx++) {
-      const own = misfit(frame.values, landmarks, heights, dy * frame.columns + dx, stride);
+      const own = misfit(frame.values, landmarks, usual, gain, dy * frame.columns + dx, stride);
       if (own >= least) continue;
       least = own;
       shift = [dx, dy];
     }
   }
-  const now = rises(frame, shift[1] * frame.columns + shift[0]);
-  const ratios = now.map((rise, i) => rise / usual[i]);
-  const contrast = ratios.map(Math.abs).sort()[ratios.length >> 1];
-  const found = ratios.filter((ratio) => ratio > contrast / 3 && ratio > 0.02).length / ratios.length;
+  const { found, contrast } = presenceOf(risesOf(frame, landmarks, shift[1] * frame.columns + shift[0]), usual);
   for (let round = 0, step = 1; reach > 0 && round < REFINEMENTS && step > SETTLED; round++) {
     const next = refined(frame, background, landmarks, Math.max(contrast, 0.05), shift);
     step = Math.hypot(next[0] - shift[0], next[1] - shift[1]);

@@ -11,7 +11,7 @@
 import { z } from 'zod';
 import { kernels } from '../../kernels/load.js';
 import { between } from '../options.js';
-import { type Bands, bandsLike, blurInto } from '../picture/bands.js';
+import { type Bands, bandOf, bandsLike, blurInto } from '../picture/bands.js';
 import { defineMethod, type Method } from '../slot.js';
 import { reusedArrays, type Workspace } from '../workspace.js';
 import type { Boundaries, BoundaryDetector } from './boundaries.js';
@@ -26,28 +26,15 @@ const HALF_STRENGTH = 2;
 /** The result is valid until the next call. */
 export function contrastOf(image: Bands): Float32Array {
   const out = reusedArrays('contrast', Float32Array, image.width * image.height);
-  kernels().contrast(image, out);
+  kernels().contrast(image, { scale: 1, adds: false }, out);
   return out;
 }
 
 /** The local mean of the root of lightness's steps, across and down. The root keeps one edge from passing for a texture. */
 function roughness(image: Bands, workspace: Workspace): Bands {
-  const { values: light, width, height } = image;
-  const area = width * height;
   const steps = bandsLike(image, 2, reusedArrays, 'steps');
-  for (let y = 0; y < height; y++) {
-    const down = y + 1 < height ? width : -Math.min(y, 1) * width;
-    for (let x = 0, i = y * width; x < width; x++, i++) {
-      steps.values[i] =
-        TEXTURE_GAIN * Math.sqrt(Math.abs(light[x + 1 < width ? i + 1 : i - Math.min(x, 1)] - light[i]));
-      steps.values[area + i] = TEXTURE_GAIN * Math.sqrt(Math.abs(light[i + down] - light[i]));
-    }
-  }
+  kernels().rootSteps(bandOf(image, 0), TEXTURE_GAIN, steps.values);
   return blurInto(bandsLike(image, 2, workspace, 'texture'), steps, TEXTURE_SIGMA);
-}
-
-function addScaled(sum: Float32Array, values: Float32Array, factor: number): void {
-  for (let i = 0; i < sum.length; i++) sum[i] += factor * values[i];
 }
 
 export const cumani: Method<BoundaryDetector> = defineMethod({
@@ -69,15 +56,12 @@ export const cumani: Method<BoundaryDetector> = defineMethod({
       const strength = sum.values.fill(0);
       for (const sigma of scales) {
         const blurred = blurInto(bandsLike(image, image.count, reusedArrays, 'blurred'), image, sigma);
-        addScaled(strength, contrastOf(blurred), sigma / scales.length);
+        kernels().contrast(blurred, { scale: sigma / scales.length, adds: true }, strength);
       }
       const texture = roughness(image, workspace);
-      addScaled(strength, contrastOf(texture), textureWeight * TEXTURE_SIGMA);
+      kernels().contrast(texture, { scale: textureWeight * TEXTURE_SIGMA, adds: true }, strength);
       const around = blurInto(bandsLike(image, 1, reusedArrays, 'blurred'), sum, SURROUND_SIGMA).values;
-      for (let i = 0; i < strength.length; i++) {
-        const ratio = strength[i] / (HALF_STRENGTH + surround * around[i]);
-        strength[i] = (ratio * ratio) / (1 + ratio * ratio);
-      }
+      kernels().saturate(around, HALF_STRENGTH, surround, strength);
       return { strength, texture };
     },
 });

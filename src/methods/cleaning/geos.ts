@@ -7,7 +7,7 @@
 // energy (Eqs. 8 and 10) wins. The paper's pairwise term has the wrong sign, and its first test lacks the equality.
 // Not built: larger scan kernels, and the form for volumes.
 import { kernels } from '../../kernels/load.js';
-import { type Bands, FAR, FIELDS, type Matrix } from '../../kernels/types.js';
+import { type Bands, FIELDS, type Matrix } from '../../kernels/types.js';
 import { sum } from '../maths/vector.js';
 import { blurred } from '../picture/bands.js';
 import { reusedArrays } from '../workspace.js';
@@ -49,16 +49,10 @@ export function costsOf(guide: Matrix, gamma: number): Bands {
   return { values, width: guide.columns, height: guide.rows, count: 4 };
 }
 
-/** D_s, from a mask between 0 and 1. Valid until the next call. */
-export function signedDistances(soft: Float32Array, costs: Bands, nu: number): Float32Array {
-  const fields = reusedArrays('fields', Float32Array, FIELDS * soft.length).fill(0);
-  for (let i = 0; i < soft.length; i++) {
-    fields[FIELDS * i] = nu * soft[i];
-    fields[FIELDS * i + 1] = nu - nu * soft[i];
-  }
-  kernels().geodesicScan(costs, 1, fields);
-  const signed = reusedArrays('signed', Float32Array, soft.length);
-  for (let i = 0; i < soft.length; i++) signed[i] = fields[FIELDS * i] - fields[FIELDS * i + 1];
+/** D_s. Valid until the next call. */
+export function signedDistances(odds: Float32Array, costs: Bands, { mu, nu }: Pick<Model, 'mu' | 'nu'>): Float32Array {
+  const signed = reusedArrays('signed', Float32Array, odds.length);
+  kernels().signedDistances(odds, costs, mu, nu, signed);
   return signed;
 }
 
@@ -70,12 +64,7 @@ export function sureDistances(
   [e0, e1]: readonly number[],
   fields: Float32Array,
 ): Float32Array {
-  for (let i = 0, at = 0; i < signed.length; i++, at += FIELDS) {
-    fields[at] = signed[i] > d0 ? 0 : FAR;
-    fields[at + 1] = signed[i] > d1 ? 0 : FAR;
-    fields[at + 2] = signed[i] < -e0 ? 0 : FAR;
-    fields[at + 3] = signed[i] < -e1 ? 0 : FAR;
-  }
+  kernels().seedFields(signed, Float32Array.of(d0, d1, e0, e1), fields);
   kernels().geodesicScan(costs, 1, fields);
   return fields;
 }
@@ -83,16 +72,6 @@ export function sureDistances(
 /** Up to a constant. */
 export function energyOf(mask: Uint8Array, { odds, guide }: Field, { lambda, eta, global }: Model): number {
   return kernels().maskEnergy(mask, odds, guide.values, lambda, eta) + (global?.(sum(mask) / mask.length) ?? 0);
-}
-
-/** The logistic curve, to within 0.02, without an exponential for each pixel. */
-function softened(odds: Float32Array, mu: number): Float32Array {
-  const soft = reusedArrays('soft mask', Float32Array, odds.length);
-  for (let i = 0; i < odds.length; i++) {
-    const z = Math.max(-4, Math.min(4, odds[i] / mu));
-    soft[i] = 0.5 + z * (0.25 - Math.abs(z) / 32);
-  }
-  return soft;
 }
 
 /** One for each pair of radii, from transforms that they share. Their masks are valid until the next call. */
@@ -104,7 +83,7 @@ export function proposalsFor(
 ): Proposal[] {
   const [odds, guide] = [field.odds, field.guide].map((own) => (model.blur ? blurred(own, model.blur) : own));
   const costs = costsOf(guide, model.gamma);
-  const signed = signedDistances(softened(odds.values, model.mu), costs, model.nu);
+  const signed = signedDistances(odds.values, costs, model);
   const batches = Array.from({ length: Math.ceil(Math.max(specks.length, holes.length) / 2) }, (_, batch) =>
     sureDistances(
       signed,

@@ -29,8 +29,8 @@ export function likelyWindows(odds: Matrix): Box[] {
 /** Valid until the next call with the same name. */
 export function cropped({ values, columns }: Matrix, { x0, y0, x1, y1 }: Box, name: string): Matrix {
   const out = { values: reusedArrays(name, Float32Array, (x1 - x0) * (y1 - y0)), rows: y1 - y0, columns: x1 - x0 };
-  for (let y = y0, to = 0; y < y1; y++)
-    for (let at = y * columns + x0; at < y * columns + x1; at++) out.values[to++] = values[at];
+  for (let y = y0; y < y1; y++)
+    out.values.set(values.subarray(y * columns + x0, y * columns + x1), (y - y0) * out.columns);
   return out;
 }
 

@@ -1,12 +1,13 @@
 // What the encoders over a Gaussian mixture share: project, assign, sum. They differ only in how
 // they turn a shot's sums into a vector, so one trained model serves them all.
+
 import { UsageError } from '../../errors.js';
 import type { Sums } from '../../kernels/types.js';
 import type { Assigner } from '../assignment/assigner.js';
 import { codebookSlot } from '../codebook/slot.js';
 import type { Descriptors } from '../descriptors.js';
 import { asRow } from '../maths/matrix.js';
-import { applyPca } from '../maths/pca.js';
+import { applyPca, type Pca } from '../maths/pca.js';
 import { assignerFor, assignTo } from '../mixture/assign.js';
 import type { Mixture } from '../mixture/mixture.js';
 import { addToSums, emptySums } from '../mixture/statistics.js';
@@ -14,12 +15,13 @@ import { type Parameters, parameter } from '../parameters.js';
 import { choose } from '../slot.js';
 import { reusedArrays } from '../workspace.js';
 import type { Encoder, EncoderKind } from './encoder.js';
+import { type Holding, holder } from './held.js';
 import { checkProjection, pcaOf, pcaParameters, projectSample } from './projection.js';
 import { type Cell, cellsOf, countsWithin, joinCells } from './pyramid.js';
 
 export { pcaOf };
 
-interface State {
+interface State extends Holding {
   readonly assignment: unknown;
   /** Of the pyramid's first cell, and then of its others, if it has any. */
   readonly sums: Sums;
@@ -67,6 +69,8 @@ export const trainCodebook: EncoderKind['train'] = (sample, { project, codebook 
 export interface Summing {
   /** Into the mixture's space. The result may be a reused array. */
   project(descriptors: Descriptors): Descriptors;
+  /** The same as principal components. With them, descriptors that stand still can be held back. */
+  readonly pca?: Pca;
   readonly mixture: Mixture;
   readonly assigner: Assigner;
   readonly cells: readonly Cell[];
@@ -74,8 +78,16 @@ export interface Summing {
   encode(sums: readonly Sums[]): Float32Array;
 }
 
-export function summingEncoder({ project, mixture, assigner, cells, encode }: Summing): Encoder<State> {
+export function summingEncoder({ project, pca, mixture, assigner, cells, encode }: Summing): Encoder<State> {
   const assign = assignTo(mixture, assigner, reusedArrays);
+  function add({ assignment, sums, more = [] }: State, projected: Descriptors, repeats?: Uint8Array): void {
+    const assigned = assign(assignment, projected, repeats);
+    for (const [i, own] of [sums, ...more].entries()) {
+      const counts = countsWithin(cells[i], projected.positions, assigned.posteriors.counts);
+      addToSums(own, { ...assigned, posteriors: { ...assigned.posteriors, counts } });
+    }
+  }
+  const held = pca && assigner.stillRadius ? holder(pca, mixture, assigner.stillRadius, add) : undefined;
   return {
     get length(): number {
       return encode(cells.map(() => emptySums(mixture.means))).length;
@@ -84,14 +96,10 @@ export function summingEncoder({ project, mixture, assigner, cells, encode }: Su
       const [sums, ...more] = cells.map(() => emptySums(mixture.means));
       return { assignment: assigner.start(), sums, more };
     },
-    add({ assignment, sums, more = [] }, descriptors): void {
-      const assigned = assign(assignment, project(descriptors));
-      for (const [i, own] of [sums, ...more].entries()) {
-        const counts = countsWithin(cells[i], descriptors.positions, assigned.posteriors.counts);
-        addToSums(own, { ...assigned, posteriors: { ...assigned.posteriors, counts } });
-      }
-    },
-    finish({ sums, more = [] }): Float32Array {
+    add: held?.add ?? ((state, descriptors) => add(state, project(descriptors))),
+    finish(state): Float32Array {
+      held?.empty(state);
+      const { sums, more = [] } = state;
       const code = encode([sums, ...more]);
       for (const own of [sums, ...more]) for (const array of [own.mass, own.first, own.second]) array.fill(0);
       return code;
@@ -110,10 +118,10 @@ export function mixtureEncoder(encode: (mixture: Mixture, sums: Sums) => Float32
     check: checkCodebook,
     train: trainCodebook,
     load(parameters, choice): Encoder {
-      const project = projectorOf(parameters);
       const mixture = mixtureOf({ parameters });
       return summingEncoder({
-        project,
+        project: projectorOf(parameters),
+        pca: choice.stillRadius === undefined ? undefined : pcaOf({ parameters }),
         mixture,
         assigner: assignerFor(mixture, choice),
         cells,

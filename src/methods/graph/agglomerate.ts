@@ -1,101 +1,21 @@
-import { Heap } from '../maths/heap.js';
+import { agglomerate, type Merge } from '../../kernels/plain/agglomerate.js';
+import type { BorderList, MergeList } from '../../kernels/types.js';
 import type { Edges } from './edges.js';
 import { type Grouping, separate, setsOf } from './grouping.js';
 
-/** What is merged. A group is known by one of its nodes, and a border by one of its edges. */
-export interface Mergeable {
-  /** Infinity forbids the merge. */
-  cost(a: number, b: number, edge: number): number;
-  joinNodes(into: number, from: number, edge: number): void;
-  joinEdges(into: number, from: number): void;
-}
+export { agglomerate, type Merge };
 
-export interface Merge {
-  readonly into: number;
-  readonly from: number;
-  readonly cost: number;
-}
-
-/** Merges the cheapest pair of neighbours, again and again, for as long as `wanted` says. */
-export function agglomerate(
+/** The merges that a kernel makes among `size` nodes. */
+export function mergesBy(
   size: number,
-  edges: Pick<Edges, 'from' | 'to'>,
-  { cost, joinNodes, joinEdges }: Mergeable,
-  wanted: (cost: number, groups: number) => boolean,
+  { from, to, weights }: Edges,
+  kernel: (borders: BorderList, out: MergeList) => number,
 ): Merge[] {
-  // An edge's two ends are kept as one and their exclusive or, so either gives the other.
-  const first = new Int32Array(edges.from);
-  const both = new Int32Array(edges.to);
-  /** NaN for an edge that is gone. */
-  const costs = new Float64Array(first.length);
-  /** Each edge's key in the heap. A cost that has risen keeps its old key until that comes up, which most never do. */
-  const keys = new Float64Array(first.length).fill(Infinity);
-  const around = Array.from({ length: size }, (): number[] => []);
-  const edgeTo = new Int32Array(size).fill(-1);
-  const heap = new Heap();
-
-  function enqueue(edge: number): void {
-    if (!(costs[edge] < keys[edge])) return;
-    keys[edge] = costs[edge];
-    heap.push(costs[edge], edge);
-  }
-
-  function price(node: number, edge: number): void {
-    first[edge] = node;
-    costs[edge] = cost(node, both[edge] ^ node, edge);
-    enqueue(edge);
-  }
-
-  function join(into: number, from: number, border: number): void {
-    const kept = around[into];
-    let live = 0;
-    for (const edge of kept) {
-      if (Number.isNaN(costs[edge])) continue;
-      kept[live++] = edge;
-      edgeTo[both[edge] ^ into] = edge;
-    }
-    while (kept.length > live) kept.pop();
-    for (const edge of around[from]) {
-      if (Number.isNaN(costs[edge])) continue;
-      const other = both[edge] ^ from;
-      if (edgeTo[other] >= 0) {
-        joinEdges(edgeTo[other], edge);
-        costs[edge] = Number.NaN;
-      } else {
-        both[edge] = other ^ into;
-        kept.push(edge);
-      }
-    }
-    joinNodes(into, from, border);
-    for (const edge of kept) {
-      edgeTo[both[edge] ^ into] = -1;
-      price(into, edge);
-    }
-  }
-
-  for (let edge = 0; edge < first.length; edge++) {
-    both[edge] ^= first[edge];
-    around[first[edge]].push(edge);
-    around[edges.to[edge]].push(edge);
-    price(first[edge], edge);
-  }
+  const out = { regions: new Int32Array(2 * size), costs: new Float64Array(size) };
+  const made = kernel({ from: new Int32Array(from), to: new Int32Array(to), weights: new Float64Array(weights) }, out);
   const merges: Merge[] = [];
-  while (heap.size > 0) {
-    const key = heap.least;
-    const edge = heap.pop();
-    if (key !== keys[edge]) continue;
-    keys[edge] = Infinity;
-    if (key !== costs[edge]) {
-      enqueue(edge);
-      continue;
-    }
-    if (!wanted(key, size - merges.length)) break;
-    const into = first[edge];
-    const from = both[edge] ^ into;
-    costs[edge] = Number.NaN;
-    merges.push({ into, from, cost: key });
-    join(into, from, edge);
-  }
+  for (let i = 0; i < made; i++)
+    merges.push({ into: out.regions[2 * i], from: out.regions[2 * i + 1], cost: out.costs[i] });
   return merges;
 }
 

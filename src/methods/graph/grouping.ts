@@ -1,3 +1,4 @@
+import { kernels } from '../../kernels/load.js';
 import type { Labels } from '../../kernels/types.js';
 
 export type Grouping = Labels;
@@ -23,7 +24,7 @@ export function compact(labels: Int32Array, limit: number): Grouping {
 /** table[index], for each of `indices`. Negative ones stay as they are. */
 export function lookUp(indices: Int32Array, table: Int32Array): Int32Array {
   const out = new Int32Array(indices.length);
-  for (let i = 0; i < indices.length; i++) out[i] = indices[i] < 0 ? indices[i] : table[indices[i]];
+  kernels().lookUp(indices, table, out);
   return out;
 }
 

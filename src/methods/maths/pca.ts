@@ -2,18 +2,14 @@
 // mixture with diagonal covariances relies on (Inoue 2014, Sec. 3.2).
 import { UsageError } from '../../errors.js';
 import { kernels } from '../../kernels/load.js';
-import { type Matrix, rowOf } from '../../kernels/types.js';
+import { type Matrix, type Projection, rowOf } from '../../kernels/types.js';
 import { asMatrix, type Descriptors } from '../descriptors.js';
 import type { Workspace } from '../workspace.js';
 import { symmetricEigen } from './eigen.js';
 import { columnMoments, product, sliceRows, zeros } from './matrix.js';
 import { dot } from './vector.js';
 
-/** y = basis * x + bias. */
-export interface Pca {
-  /** A row for each output dimension. */
-  readonly basis: Matrix;
-  readonly bias: Float32Array;
+export interface Pca extends Projection {
   /** Where it is given, the last two outputs are a descriptor's place in the frame, times this (Sanchez et al. 2012). */
   readonly positionScale?: number;
 }
@@ -42,19 +38,27 @@ export function trainPca(sample: Matrix, dims: number): Pca {
   return { basis, bias: Float32Array.from({ length: dims }, (_, d) => -dot(rowOf(basis, d), mean)) };
 }
 
-export function applyPca(
-  { basis, bias, positionScale }: Pca,
-  descriptors: Descriptors,
-  workspace: Workspace,
+export function checkDims({ basis }: Pca, { dims }: Descriptors): void {
+  if (dims !== basis.columns)
+    throw new UsageError(`the PCA takes descriptors of ${basis.columns} values, and these have ${dims}`);
+}
+
+/** The descriptors whose projections are `values`, with their places written in where the PCA asks for that. */
+export function asProjected(
+  { basis, positionScale }: Pca,
+  layout: Omit<Descriptors, 'values' | 'dims'>,
+  values: Float32Array,
 ): Descriptors {
-  if (descriptors.dims !== basis.columns) {
-    throw new UsageError(`the PCA takes descriptors of ${basis.columns} values, and these have ${descriptors.dims}`);
+  for (let i = 0; positionScale && i < layout.count; i++) {
+    values[(i + 1) * basis.rows - 2] = positionScale * (layout.positions[2 * i] - 0.5);
+    values[(i + 1) * basis.rows - 1] = positionScale * (layout.positions[2 * i + 1] - 0.5);
   }
-  const values = workspace('projected', Float32Array, descriptors.count * basis.rows);
-  kernels().multiply(asMatrix(descriptors), basis, bias, values);
-  for (let i = 0; positionScale && i < descriptors.count; i++) {
-    values[(i + 1) * basis.rows - 2] = positionScale * (descriptors.positions[2 * i] - 0.5);
-    values[(i + 1) * basis.rows - 1] = positionScale * (descriptors.positions[2 * i + 1] - 0.5);
-  }
-  return { ...descriptors, values, dims: basis.rows };
+  return { ...layout, values, dims: basis.rows };
+}
+
+export function applyPca(pca: Pca, descriptors: Descriptors, workspace: Workspace): Descriptors {
+  checkDims(pca, descriptors);
+  const values = workspace('projected', Float32Array, descriptors.count * pca.basis.rows);
+  kernels().project(asMatrix(descriptors), pca, values);
+  return asProjected(pca, descriptors, values);
 }

@@ -23,9 +23,32 @@ export function concatenate(parts: readonly Float32Array[]): Float32Array {
   return whole;
 }
 
+/** What `values[rank]` would be after a sort, which puts NaN last. It reorders them (Hoare's selection). */
+export function select(values: Float64Array, rank: number): number {
+  let high = -1;
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) values[++high] = values[i];
+  if (!(rank >= 0 && rank <= high)) return NaN;
+  for (let low = 0; low < high; ) {
+    const pivot = values[rank];
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const first = values[i];
+      values[i++] = values[j];
+      values[j--] = first;
+    }
+    if (j < rank) low = i;
+    if (rank < i) high = j;
+  }
+  return values[rank];
+}
+
 /** The value that `share` of the others lie below. NaN if there are none. */
 export function quantile(values: ArrayLike<number>, share: number): number {
-  return Float64Array.from(values).sort()[Math.min(values.length - 1, Math.floor(share * values.length))] ?? NaN;
+  return select(new Float64Array(values), Math.min(values.length - 1, Math.floor(share * values.length)));
 }
 
 export function squaredGap(a: ArrayLike<number>, b: ArrayLike<number>): number {
@@ -48,7 +71,11 @@ export function argMax(values: ArrayLike<number>): number {
 }
 
 /** 0 to `count - 1`. */
-export const indices = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
+export function indices(count: number): number[] {
+  const all: number[] = [];
+  for (let i = 0; i + 1 <= count; i++) all.push(i);
+  return all;
+}
 
 /** Up to `most` whole numbers below `total`, evenly apart. */
 export function spreadIndices(total: number, most: number): number[] {

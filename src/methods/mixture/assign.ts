@@ -18,16 +18,21 @@ export function assignTo(
   mixture: Mixture,
   assigner: Assigner,
   workspace: Workspace,
-): (state: unknown, descriptors: Descriptors) => Assigned {
+): (state: unknown, descriptors: Descriptors, repeats?: Uint8Array) => Assigned {
   const gaussians = gaussiansOf(mixture);
   const dims = mixture.means.columns;
-  return (state, descriptors) => {
+  return (state, descriptors, repeats) => {
     if (descriptors.dims !== dims) {
       throw new UsageError(
         `the mixture has ${dims} dimensions and the descriptors ${descriptors.dims}; project them first`,
       );
     }
     const posteriors = newPosteriors(descriptors.count, assigner.width, workspace);
-    return { descriptors, posteriors, mixture, evaluated: assigner.assign(state, descriptors, gaussians, posteriors) };
+    return {
+      descriptors,
+      posteriors,
+      mixture,
+      evaluated: assigner.assign(state, descriptors, gaussians, posteriors, repeats),
+    };
   };
 }

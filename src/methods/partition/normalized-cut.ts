@@ -25,6 +25,11 @@ export function moveNodes(graph: Graph, regions: Grouping): Grouping {
       if (labels[targets[i]] !== labels[node]) cuts[labels[node]] += weights[i];
   }
 
+  function isOnBorder(node: number): boolean {
+    for (let i = starts[node]; i < starts[node + 1]; i++) if (labels[targets[i]] !== labels[node]) return true;
+    return false;
+  }
+
   function move(node: number): boolean {
     const own = labels[node];
     const rest = volumes[own] - degrees[node];
@@ -37,15 +42,17 @@ export function moveNodes(graph: Graph, regions: Grouping): Grouping {
     let least = -LEAST_GAIN;
     for (let i = starts[node]; i < starts[node + 1]; i++) {
       const other = labels[targets[i]];
+      if (other === own || links[other] === 0) continue;
       const cut = cuts[other] + outer[node] - 2 * links[other];
       const change = leaving + cut / (volumes[other] + degrees[node]) - cuts[other] / volumes[other];
-      if (other !== own && links[other] > 0 && change < least) {
+      if (links[other] > 0 && change < least) {
         best = other;
         bestCut = cut;
         least = change;
       }
       links[other] = 0;
     }
+    links[own] = 0;
     if (best === own) return false;
     labels[node] = best;
     cuts[own] = cutLeft;
@@ -59,7 +66,7 @@ export function moveNodes(graph: Graph, regions: Grouping): Grouping {
 
   for (let pass = 0, moved = true; moved && pass < MOVE_PASSES; pass++) {
     moved = false;
-    for (let node = size - 1; node >= 0; node--) moved = move(node) || moved;
+    for (let node = size - 1; node >= 0; node--) if (isOnBorder(node) && move(node)) moved = true;
   }
   return { labels, count: regions.count };
 }

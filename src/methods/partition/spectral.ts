@@ -4,7 +4,7 @@
 // Departure: Galasso et al. 2014 run k-means on the eigenvectors, which takes about one eigenvector a
 // region. A frame has too many regions for that to run live. So, like theirs, this starts from the
 // last frame's regions, but it then moves nodes, splits and merges by the cut itself.
-import { type Matrix, rowOf } from '../../kernels/types.js';
+import type { Matrix } from '../../kernels/types.js';
 import { smallestEigenpairs } from '../graph/eigensolver.js';
 import type { Graph } from '../graph/graph.js';
 import { type Grouping, lookUp, membersOf } from '../graph/grouping.js';
@@ -35,24 +35,28 @@ function scaleColumns({ values, rows, columns }: Matrix, scales: readonly number
 function alongMainAxis(nodes: readonly number[], vectors: Matrix, degrees: Float64Array): number[] {
   const { values, columns: dims } = vectors;
   const mean = new Float64Array(dims);
-  const volume = nodes.reduce((sum, node) => sum + degrees[node], 0);
-  for (const node of nodes)
-    for (let d = 0; d < dims; d++) mean[d] += (degrees[node] * values[node * dims + d]) / volume;
+  let volume = 0;
+  for (let n = 0; n < nodes.length; n++) {
+    volume += degrees[nodes[n]];
+    for (let d = 0; d < dims; d++) mean[d] += degrees[nodes[n]] * values[nodes[n] * dims + d];
+  }
+  for (let d = 0; d < dims; d++) mean[d] /= volume;
+  const centred = new Float64Array(nodes.length * dims);
+  for (let n = 0; n < nodes.length; n++)
+    for (let d = 0; d < dims; d++) centred[n * dims + d] = values[nodes[n] * dims + d] - mean[d];
   const places = new Float64Array(nodes.length);
-  const axis = Float64Array.from(rowOf(vectors, nodes[nodes.length - 1]), (value, d) => value - mean[d]);
-  for (let step = 0; ; step++) {
-    const length = Math.hypot(...axis) || 1;
-    for (let n = 0; n < nodes.length; n++) {
+  let axis = centred.slice(-dims);
+  for (let step = 0; step <= POWER_STEPS; step++) {
+    const scale = 1 / (Math.hypot(...axis) || 1);
+    const next = new Float64Array(dims);
+    for (let n = 0, at = 0; n < nodes.length; n++, at += dims) {
       let place = 0;
-      for (let d = 0; d < dims; d++) place += axis[d] * (values[nodes[n] * dims + d] - mean[d]);
-      places[n] = place / length;
-    }
-    if (step === POWER_STEPS) break;
-    axis.fill(0);
-    for (let n = 0; n < nodes.length; n++) {
+      for (let d = 0; d < dims; d++) place += axis[d] * centred[at + d];
+      places[n] = place * scale;
       const pull = degrees[nodes[n]] * places[n];
-      for (let d = 0; d < dims; d++) axis[d] += pull * (values[nodes[n] * dims + d] - mean[d]);
+      for (let d = 0; d < dims && step < POWER_STEPS; d++) next[d] += pull * centred[at + d];
     }
+    axis = next;
   }
   const ranks = nodes.map((_, n) => n).sort((a, b) => places[a] - places[b]);
   return ranks.map((n) => nodes[n]);

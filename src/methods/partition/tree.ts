@@ -9,10 +9,11 @@
 // Departures: on a reduced graph an edge's weight grows with the nodes that it joins, so the tree is
 // built on weight over volume, and a node's loop counts toward its volume. Without loops the cuts
 // are the paper's.
+
+import { Heap } from '../../kernels/plain/heap.js';
 import type { Edges } from '../graph/edges.js';
 import { edgesOf, type Graph, graphOf, outerDegrees } from '../graph/graph.js';
 import { compact, type Grouping, rootOf, separate, setsOf } from '../graph/grouping.js';
-import { Heap } from '../maths/heap.js';
 import { between } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
 import { type Partitioner, regionCount } from './partitioner.js';

@@ -1,7 +1,8 @@
 // From a scene's pixels to the Earth. Pixel coordinates are GDAL's: (0, 0) is the first pixel's outer corner.
-import { requireLater } from '../../home.js';
+
 import { z } from 'zod';
 import { causeOf, InputError } from '../../errors.js';
+import { requireLater } from '../../home.js';
 
 export const georeferenceSchema = z
   .object({

@@ -1,5 +1,5 @@
 import { kernels } from '../../kernels/load.js';
-import { Heap } from '../maths/heap.js';
+import { Heap } from '../../kernels/plain/heap.js';
 
 const LOWEST = -1e30;
 

@@ -18,12 +18,10 @@ const SIZE_POWER = 0.22;
 
 /** All the way, to one region. */
 export const mergeAcrossContours = (superpixels: Superpixels): Merge[] =>
-  mergeSuperpixels(
-    superpixels,
-    CUES,
-    (area) => (area / superpixels.labels.length) ** SIZE_POWER,
-    () => true,
-  );
+  mergeSuperpixels(superpixels, { ...CUES, sizePower: SIZE_POWER }, { groups: 0, cost: 0 }).map((merge) => ({
+    ...merge,
+    cost: merge.cost / superpixels.labels.length ** SIZE_POWER,
+  }));
 
 export const globalContours: Method<Divider> = defineMethod({
   name: 'global-contours',

@@ -1,16 +1,12 @@
 import { kernels } from '../../kernels/load.js';
-import type { Matrix } from '../../kernels/types.js';
+import { COLOUR, FEATURES, type Matrix, MOTION, TEXTURE } from '../../kernels/types.js';
 import type { Boundaries } from '../boundaries/boundaries.js';
 import { EdgeSums, type Edges } from '../graph/edges.js';
 import { type Grouping, lookUp, totalsOf } from '../graph/grouping.js';
 import { zeros } from '../maths/matrix.js';
 import type { Bands } from '../picture/bands.js';
 
-/** The columns of a superpixel's means. Motion is in working pixels, back to the frame before. */
-export const COLOUR = 0;
-export const TEXTURE = 3;
-export const MOTION = 5;
-export const FEATURES = 7;
+export { COLOUR, FEATURES, MOTION, TEXTURE };
 
 /** An edge's weight is the length of the border, in pixels. */
 export interface Borders extends Edges {

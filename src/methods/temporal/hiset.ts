@@ -2,8 +2,8 @@
 // first, and then any two regions. The cost of a pair never falls below what it was before a merge (Eq. 15).
 // Not built: the automatic choice of the margin, baseline removal, and volumes.
 import type { z } from 'zod';
+import { Heap } from '../../kernels/plain/heap.js';
 import { type Grouping, separate, setsOf } from '../graph/grouping.js';
-import { Heap } from '../maths/heap.js';
 import { indices, quantile } from '../maths/vector.js';
 import { between, flag } from '../options.js';
 import { depthFor, equivalenceTest, haarOf, logBound, type Region } from './equivalence.js';

@@ -73,7 +73,7 @@ function divided(runs: readonly Run[], boxes: readonly Box[]): Run[][] {
   const parts = boxes.map((): Run[] => []);
   const centres = boxes.map(centreOf);
   for (const { y, x0, x1 } of runs) {
-    for (let x = x0; x < x1; x++) {
+    for (let x = x0, start = x0, owner = 0; x < x1; x++) {
       let best = 0;
       let least = Infinity;
       for (let i = 0; i < boxes.length; i++) {
@@ -84,7 +84,12 @@ function divided(runs: readonly Run[], boxes: readonly Box[]): Run[][] {
         least = gap;
         best = i;
       }
-      addRun(parts[best], y, x, x + 1);
+      if (best !== owner && x > start) {
+        addRun(parts[owner], y, start, x);
+        start = x;
+      }
+      owner = best;
+      if (x + 1 === x1) addRun(parts[owner], y, start, x1);
     }
   }
   return parts;

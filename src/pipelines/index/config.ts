@@ -6,7 +6,7 @@ import { featureSlot } from '../../methods/features/slot.js';
 import type { Channel, ChannelSettings, Model } from '../../methods/model.js';
 import { flag, parseOptions, section, whole } from '../../methods/options.js';
 import { scorerSlot } from '../../methods/scorer/slot.js';
-import { type Choice, choiceSchema, choose, suitedTo } from '../../methods/slot.js';
+import { type Choice, choiceSchema, choose, suitedTo, withDefaults } from '../../methods/slot.js';
 import { shotOptions } from '../../operators/mark-shots.js';
 import { sampleOptions } from '../../operators/sample-frames.js';
 import { type Layer, layered } from '../layers.js';
@@ -92,7 +92,7 @@ export function channelsToTrain(config: IndexConfig): Pick<Channel, 'name' | 'se
 
 /** The config's, or else the model's, or else the default. */
 export function assignmentOf({ assign }: IndexConfig, model: Pick<Model, 'assign'>): Choice {
-  return parseOptions(choiceSchema(assignmentSlot), assign ?? model.assign, 'assign');
+  return withDefaults(assignmentSlot, assign ?? model.assign);
 }
 
 export const needsSound = (channels: readonly Pick<Channel, 'settings'>[]): boolean =>

@@ -1,7 +1,8 @@
 import { identity, type OperatorFunction, pipe } from 'rxjs';
+import { assignmentSlot } from '../../methods/assignment/slot.js';
 import type { Model } from '../../methods/model.js';
 import type { Frame } from '../../methods/picture/frame.js';
-import type { Choice } from '../../methods/slot.js';
+import { type Choice, withDefaults } from '../../methods/slot.js';
 import { addThumbnails } from '../../operators/add-thumbnails.js';
 import type { Checkpoint } from '../../operators/checkpoint.js';
 import { describe } from '../../operators/describe.js';
@@ -30,6 +31,7 @@ export function encodeVideo(
   options: IndexOptions,
   checkpoint?: Checkpoint,
 ): OperatorFunction<Frame, EncodedShot> {
+  const assignment = withDefaults(assignmentSlot, options.assign ?? assign);
   return pipe(
     timed('markShots', markShots(options.shots, checkpoint)),
     options.thumbnails ? timed('addThumbnails', addThumbnails(checkpoint)) : identity,
@@ -37,7 +39,7 @@ export function encodeVideo(
     eachChannel(channels, (channel) =>
       pipe(
         timed('describe', describe(channel.settings.features, { reuseArrays: true }, checkpoint?.within(channel.name))),
-        timed('encodeShots', encodeShots(channel, options.assign ?? assign, checkpoint?.within(channel.name))),
+        timed('encodeShots', encodeShots(channel, assignment, checkpoint?.within(channel.name))),
       ),
     ),
   );

@@ -1,7 +1,8 @@
 // The page: a shell, and the modules that the compiler made of src/viewer/page. No path comes from a request.
-import { inPackage } from '../../home.js';
+
 import { readdir, readFile } from 'node:fs/promises';
 import { sep } from 'node:path';
+import { inPackage } from '../../home.js';
 import type { Routes } from './answers.js';
 
 const MODULES = inPackage('dist/viewer/page/');

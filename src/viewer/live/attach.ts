@@ -1,10 +1,11 @@
 // Serves the viewer beside a run. It has a thread of its own, so that no search or tile delays a commit, and so that
 // the run outlives it if it fails.
-import { inPackage } from '../../home.js';
+
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { causeOf, UsageError } from '../../errors.js';
+import { inPackage } from '../../home.js';
 import { loadSharp } from '../../io/media/image.js';
 import { redacted } from '../../io/secrets.js';
 import type { Plan } from '../../pipelines/pipeline.js';

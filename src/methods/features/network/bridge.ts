@@ -1,6 +1,7 @@
 // Synchronous calls to the thread that runs networks. Each thread that needs one starts its own, at its first call.
-import { inPackage } from '../../../home.js';
+
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { inPackage } from '../../../home.js';
 import type { Answer, NetworkCalls, Question, ThreadSetup } from './protocol.js';
 
 const THREAD = inPackage('dist/io/network/thread.js');

@@ -1,9 +1,10 @@
 // A layer of the user's own network as descriptors. Nothing is loaded until they, or their length, are asked for.
-import { inPackage } from '../../../home.js';
+
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { causeOf, InputError, UsageError } from '../../../errors.js';
+import { inPackage } from '../../../home.js';
 import type { Descriptors } from '../../descriptors.js';
 import { between, oneOf, suggestion, whole } from '../../options.js';
 import type { Picture } from '../../picture/frame.js';
