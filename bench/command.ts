@@ -1,8 +1,10 @@
 // Runs the real command, and reads what it wrote.
+
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
+import type { Variant } from '../src/kernels/load.js';
 import { ROOT, scratchPath } from './data.js';
 
 export const MAIN = join(ROOT, 'dist', 'cli', 'main.js');
@@ -62,4 +64,20 @@ export function readRows(out: string, table: 'shots' | 'codes'): ShotRow[] {
       values: (row.vector ?? row.values).toArray() as Float32Array,
     }));
   return rows.sort((a, b) => a.stream.localeCompare(b.stream) || a.start - b.start);
+}
+
+/** The CPU time of `framesift run` on one thread with these kernels, and the frames that it read. */
+export function timeRun(variant: Variant, ...words: string[]): { milliseconds: number; frames: number } {
+  const command = [MAIN, 'run', ...words, '--out', scratchPath('out'), '--threads', '1'];
+  const env = { ...process.env, FRAMESIFT_KERNELS: variant };
+  let summary = '';
+  const milliseconds = childMilliseconds(() => {
+    summary = execFileSync(process.execPath, command, { env, encoding: 'utf8', stdio: 'pipe' });
+  });
+  return { milliseconds, frames: Number(/Read ([\d,]+)/.exec(summary)?.[1].replaceAll(',', '')) };
+}
+
+export function timeFrame(variant: Variant, ...words: string[]): number {
+  const { milliseconds, frames } = timeRun(variant, ...words);
+  return milliseconds / frames;
 }

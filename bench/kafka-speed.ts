@@ -165,3 +165,30 @@ export async function* kafkaSpeed(): AsyncGenerator<Figure> {
     await broker.stop();
   }
 }
+
+/** A camera sends a JPEG every 100 ms. The worker's start-up and its Kafka client count, and the broker does not. */
+export async function* camerasOnACore(): AsyncGenerator<Figure> {
+  const frames = await cameraFrames(FRAMES, 'jpeg');
+  const broker = await startBroker();
+  try {
+    for (const [pipeline, streams] of [
+      ['index', 8],
+      ['segment', 2],
+      ['sar', 1],
+      ['watch', 8],
+    ] as const) {
+      await feed(broker.address, pipeline, frames, { streams, count: FRAMES });
+      const { cpu } = await timeWorkers(
+        1,
+        wordsFor(pipeline, broker.address, pipeline, `${pipeline}-out`),
+        streams * FRAMES,
+      );
+      yield {
+        name: `cameras that one core carries through Kafka, \`${pipeline}\``,
+        value: `${(100 / cpu).toFixed(1)} (${cpu.toFixed(1)} ms a frame)`,
+      };
+    }
+  } finally {
+    await broker.stop();
+  }
+}

@@ -1,4 +1,5 @@
 // Builds the peers, and hands them our model and descriptors as raw floats.
+
 import { execFileSync, spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -13,11 +14,14 @@ import {
   project,
   readFrames,
 } from '../src/index.js';
+import type { Variant } from '../src/kernels/load.js';
 import { CACHE, ROOT, scratchPath } from './data.js';
 
 export const PEERS = join(ROOT, 'bench', 'peers');
 /** The pixels of a frame under config/bench-index.yaml. */
 export const BENCH_SIZE = { width: 640, height: 480 };
+/** The frames of vtest.avi that assignment alone is timed on. */
+export const ASSIGNED_FRAMES = 50;
 
 export function buildVlfeat(): string {
   const program = join(CACHE, 'vlfeat');
@@ -27,6 +31,15 @@ export function buildVlfeat(): string {
     stdio: 'inherit',
   });
   if (status !== 0) throw new Error("the VLFeat peer did not build; install Debian's libvlfeat-dev");
+  return program;
+}
+
+const WIDTH_FLAGS: Partial<Record<Variant, string[]>> = { avx2: ['-mavx2', '-mfma'], avx512: ['-mfma', '-mavx512f'] };
+
+export function buildPeak(variant: Variant): string {
+  const program = join(CACHE, `peak-${variant}`);
+  const flags = ['-O3', '-ffp-contract=fast', '-std=c++17', ...(WIDTH_FLAGS[variant] ?? [])];
+  execFileSync('c++', [...flags, join(PEERS, 'peak.cc'), '-o', program], { stdio: 'inherit' });
   return program;
 }
 

@@ -1,21 +1,25 @@
 // The sar pipeline's rows of `npm run bench`.
+
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readStrips, type Strip } from '../src/index.js';
+import { activeVariant, type Variant } from '../src/kernels/load.js';
 import { mergeByFullSchedule } from '../src/methods/merging/full-lambda.js';
 import { graphOfCells } from '../src/methods/merging/region-graph.js';
 import { peakMegabytes } from './checks/memory.js';
-import { childMilliseconds, framesift, settings } from './command.js';
+import { settings, timeRun } from './command.js';
 import { dataPath, scratchPath } from './data.js';
-import { atLeast, atMost, type Figure } from './figure.js';
+import { atMost, type Figure } from './figure.js';
+import type { Contest } from './headline.js';
 import { PEERS, preparePython } from './peers.js';
 import { speckle } from './speckle.js';
 
 const SLC = 'sar/s1_slc_vv_cint16.tif';
+const SIDE = 4096;
 
 /** The sample scene, mirrored across and down to fill a complex .npy of this size. */
-async function mirroredScene(width: number, height: number): Promise<string> {
+export async function mirroredScene(width: number, height: number): Promise<string> {
   const rows: Strip['samples'][] = [];
   for await (const { samples, width: own, height: count } of readStrips(dataPath(SLC))) {
     for (let y = 0; y < count; y++) rows.push(samples.subarray(2 * y * own, 2 * (y + 1) * own));
@@ -40,18 +44,27 @@ function mergeMilliseconds(values: Float32Array, columns: number): number {
   return (user + system) / 1000;
 }
 
+/** Nanoseconds a pixel. */
+const timePeer = (): number =>
+  1e9 * Number(execFileSync(preparePython(), [join(PEERS, 'felzenszwalb.py'), dataPath(SLC)], { stdio: 'pipe' }));
+const timeOurs = (variant: Variant, ...words: string[]): number =>
+  (1e6 * timeRun(variant, 'sar', ...words).milliseconds) / SIDE ** 2;
+
+export async function radarContest(): Promise<Contest> {
+  const scene = await mirroredScene(SIDE, SIDE);
+  return {
+    job: '`sar`',
+    peer: 'scikit-image Felzenszwalb',
+    least: 6,
+    unit: 'ns a pixel',
+    times: (variant) => ({ ours: timeOurs(variant, scene), peer: timePeer() }),
+  };
+}
+
 export async function* radarSpeed(): AsyncGenerator<Figure> {
-  const peer = (): number =>
-    1000 * Number(execFileSync(preparePython(), [join(PEERS, 'felzenszwalb.py'), dataPath(SLC)]));
   const words = (scene: string): string[] => ['sar', scene, '--out', scratchPath('out'), '--threads', '1'];
-  const scene = await mirroredScene(4096, 4096);
-  for (const set of [[], ['regions.cell=2']]) {
-    const before = peer();
-    const ours = childMilliseconds(() => framesift('run', ...words(scene), ...settings(...set))) / 4096 ** 2;
-    const theirs = Math.min(before, peer());
-    const name = `\`sar\` ${set.join()} at ${(1e-3 / ours).toFixed(2)} Mpixel/s, against Felzenszwalb at ${(1e-3 / theirs).toFixed(2)}`;
-    yield set.length === 0 ? atLeast(name, theirs / ours, 3, 1) : { name, value: (theirs / ours).toFixed(1) };
-  }
+  const fine = timeOurs(activeVariant(), await mirroredScene(SIDE, SIDE), ...settings('regions.cell=2'));
+  yield { name: '`sar` with cells of 2, times as fast as Felzenszwalb', value: (timePeer() / fine).toFixed(1) };
 
   const seconds: number[] = [];
   for (const height of [1202, 12_020]) {

@@ -1,20 +1,20 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { childMilliseconds, runInto } from './command.js';
+import { timeFrame } from './command.js';
 import { dataPath } from './data.js';
-import { type Figure, ratio } from './figure.js';
+import type { Contest } from './headline.js';
 import { PEERS, preparePython } from './peers.js';
 
-const FRAMES = 795;
-const RUNS = 3;
-
-/** Our whole process, and each side's best run. */
-export function* watchSpeed(): Generator<Figure> {
+export function watchContest(): Contest {
   const video = dataPath('video/vtest.avi');
-  const pairs = Array.from({ length: RUNS }, () => [
-    childMilliseconds(() => runInto('watch', video, '--threads', '1')) / FRAMES,
-    1000 * Number(execFileSync(preparePython(), [join(PEERS, 'mog2.py'), video])),
-  ]);
-  const [ours, peer] = [0, 1].map((side) => Math.min(...pairs.map((pair) => pair[side])));
-  yield ratio('`watch`, vtest.avi, against decoding and MOG2', ours, peer, 1);
+  return {
+    job: '`watch`, vtest.avi',
+    peer: 'decoding and OpenCV MOG2',
+    least: 2,
+    unit: 'ms',
+    times: (variant) => ({
+      ours: timeFrame(variant, 'watch', video),
+      peer: 1000 * Number(execFileSync(preparePython(), [join(PEERS, 'mog2.py'), video])),
+    }),
+  };
 }

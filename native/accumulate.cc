@@ -108,8 +108,9 @@ void sortBlock(const Posteriors& posteriors, const Block& block, size_t size, ui
   const float* weights = posteriors.weights;
   size_t listed = 0;
   for (size_t point = block.begin; point < block.end; point++) {
-    __builtin_prefetch(components + (point + kLookahead) * width);
-    __builtin_prefetch(weights + (point + kLookahead) * width);
+    const size_t ahead = std::min(point + kLookahead, block.end - 1);
+    prefetch(components + ahead * width, posteriors.counts[ahead]);
+    prefetch(weights + ahead * width, posteriors.counts[ahead]);
     const size_t first = point * width, count = posteriors.counts[point];
     const auto copy = [&](size_t i) {
       list[listed + i] = {{uint32_t(point), weights[first + i]}, components[first + i]};
@@ -130,16 +131,18 @@ void sortBlock(const Posteriors& posteriors, const Block& block, size_t size, ui
   for (size_t i = 0; i < listed; i++) entries[ends[list[i].component]++] = list[i].entry;
 }
 
-}  // namespace
-
-void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums) {
+void addBlocks(const Matrix& points, const Posteriors& posteriors, const Block* blocks, size_t count, const Matrix& means,
+               const Sums& sums) {
   thread_local Scratch<uint32_t> endScratch;
   thread_local Scratch<Entry> entryScratch;
-  const std::vector<Block> blocks = blocksOf(posteriors, points.rows);
-  const size_t count = blocks.size() - 1, size = means.rows;
+  const size_t size = means.rows;
   uint32_t* ends = endScratch.take(count * size);
-  Entry* entries = entryScratch.take(roundUp(blocks.back().firstEntry + 1, kEntriesAtOnce));
-  parallelFor(count, [&](size_t i) { sortBlock(posteriors, blocks[i], size, ends + i * size, entries + blocks[i].firstEntry); });
+  Entry* entries = entryScratch.take(roundUp(blocks[count].firstEntry - blocks[0].firstEntry + 1, kEntriesAtOnce));
+  const auto entriesOf = [&](size_t i) { return entries + (blocks[i].firstEntry - blocks[0].firstEntry); };
+  parallelFor(count, [&](size_t i) {
+    prefetch(entriesOf(i), blocks[i + 1].firstEntry - blocks[i].firstEntry);
+    sortBlock(posteriors, blocks[i], size, ends + i * size, entriesOf(i));
+  });
   // One thread adds all of a component's blocks, in order, so the sums do not depend on the threads.
   parallelRanges(size, divideUp(size, threads()), [&](size_t first, size_t last) {
     for (size_t i = 0; i < count; i++) {
@@ -147,7 +150,7 @@ void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix
       for (size_t point = blocks[i].begin; point < blocks[i].end; point++) {
         if (posteriors.counts[point] > 0) prefetch(points.row(point), points.columns);
       }
-      const Entry* own = entries + blocks[i].firstEntry;
+      const Entry* own = entriesOf(i);
       for (size_t k = first; k < last; k++) {
         const size_t start = k > 0 ? ends[i * size + k - 1] : 0, end = ends[i * size + k];
         if (start == end) continue;
@@ -156,6 +159,15 @@ void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix
       }
     }
   });
+}
+
+}  // namespace
+
+void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums) {
+  const std::vector<Block> blocks = blocksOf(posteriors, points.rows);
+  // A lone thread keeps one block's entries in its cache. Several would rather wait for each other less often.
+  const size_t count = blocks.size() - 1, atOnce = threads() > 1 ? count : 1;
+  for (size_t i = 0; i < count; i += atOnce) addBlocks(points, posteriors, &blocks[i], atOnce, means, sums);
 }
 
 }  // namespace framesift

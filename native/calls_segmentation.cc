@@ -126,6 +126,25 @@ double callFindRunEnds(const Arguments& args) {
   return findRunEnds(labels, width, area / width, args.at(2, "out").array<int32_t>(area));
 }
 
+double callAlongMainAxis(const Arguments& args) {
+  const Matrix vectors = readMatrix(args.at(0, "vectors"));
+  const auto [rows, count] = args.at(2, "rows").anyArray<int32_t>();
+  args.at(2, "rows").check(count > 0 && allBelow(rows, count, vectors.rows), "name a row that does not exist");
+  alongMainAxis(vectors, args.at(1, "weights").array<double>(vectors.rows), rows, count, args.at(3, "out").array<double>(count));
+  return 0;
+}
+
+double callCountOverlaps(const Arguments& args) {
+  const Value now = args.at(0, "now"), out = args.at(4, "overlaps");
+  const size_t width = readSide(now["width"]), height = readSide(now["height"]);
+  const Labels fine = readLabels(now, width * height);
+  const auto [overlaps, length] = out.anyArray<double>();
+  out.check(length % 3 == 0, "must have three numbers a pair");
+  return countOverlaps({fine.values, now["shifts"].array<int32_t>(2 * fine.count), width, height},
+                       readLabels(args.at(1, "groups"), fine.count), readLabels(args.at(2, "before"), width * height),
+                       args.at(3, "step").whole(1), length / 3, overlaps);
+}
+
 /** No pair may repeat or join a node to itself: merging would then never end. */
 BorderList readBorders(const Value& value, size_t size) {
   const auto [from, count] = value["from"].anyArray<int32_t>();
@@ -273,6 +292,8 @@ Calls segmentationCalls() {
       {"findRunEnds", guarded<callFindRunEnds>},
       {"mergeAlike", guarded<callMergeAlike>},
       {"mergeSure", guarded<callMergeSure>},
+      {"alongMainAxis", guarded<callAlongMainAxis>},
+      {"countOverlaps", guarded<callCountOverlaps>},
       {"growRegions", guarded<callGrowRegions>},
       {"sumRegions", guarded<callSumRegions>},
       {"findBorders", guarded<callFindBorders>},

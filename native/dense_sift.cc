@@ -220,6 +220,8 @@ void describeRow(const float* corner, size_t count, const SiftGrid& grid, const 
   };
 
   for (size_t i = 0; i < count; i++) {
+    // The row is about to be written, and lies far from the cache.
+    prefetch(out + i * kSiftDims, kSiftDims);
     Floats energy = {};
 #pragma GCC unroll 32
     for (size_t v = 0; v < kVectorsPerDescriptor; v++) {

@@ -137,6 +137,11 @@ struct Packed {
   size_t width, height;
 };
 
+struct Moved {
+  const int32_t *labels, *shifts;
+  size_t width, height;
+};
+
 struct Recurrence {
   float product, own, old;
 };
@@ -278,6 +283,8 @@ size_t findRuns(const uint8_t* mask, size_t width, size_t height, Run* out);
 void paintRuns(const Runs& runs, ptrdiff_t fringe, float value, size_t width, size_t height, float* out);
 void measureBlob(const Runs& runs, const uint8_t* mask, const Bands& frame, const float* model, double* out);
 void warpDistances(const float* query, const Matrix& references, float* out);
+void alongMainAxis(const Matrix& vectors, const double* weights, const int32_t* rows, size_t count, double* out);
+size_t countOverlaps(const Moved& now, const Labels& groups, const Labels& before, size_t step, size_t room, double* overlaps);
 void sparseStep(const SparseMatrix& sparse, const Matrix& block, const Recurrence& factors, float* out);
 
 }  // namespace framesift

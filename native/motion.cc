@@ -66,11 +66,11 @@ struct Samples {
 class Refinement {
  public:
   Refinement(const Samples& samples, const Packed& before, const SparseMatrix& neighbours, int32_t* vectors)
-      : samples_(samples), before_(before), neighbours_(neighbours), vectors_(vectors) {}
+      : samples_(samples), before_(before), neighbours_(neighbours), vectors_(vectors), all_(samples.starts.size()) {}
 
   void improve(size_t superpixel) {
     own_ = superpixel;
-    known_.clear();
+    known_ = &all_[own_];
     least_ = INFINITY;
     consider(x(), y());
     for (int32_t i = neighbours_.starts[own_]; i < neighbours_.starts[own_ + 1]; i++) {
@@ -113,10 +113,12 @@ class Refinement {
   }
 
   double mismatch(int32_t dx, int32_t dy) {
-    for (const Known& known : known_) {
-      if (known.dx == dx && known.dy == dy) return known.mismatch;
-    }
     const int32_t begin = samples_.starts[own_], end = samples_.starts[own_ + 1];
+    const double samples = std::max(end - begin, 1);
+    const int32_t key = dy * (4 * kMostShift) + dx;
+    for (size_t i = 0; i < std::min(known_->count, kRemembered); i++) {
+      if (known_->keys[i] == key) return known_->sums[i] / samples;
+    }
     const int32_t width = before_.width, height = before_.height;
     Ints place, sums = {};
     for (size_t i = 0; i < kLanes; i++) place[i] = begin + i;
@@ -130,21 +132,26 @@ class Refinement {
     }
     int64_t sum = 0;
     for (size_t i = 0; i < kLanes; i++) sum += sums[i];
-    known_.push_back({dx, dy, double(sum) / std::max(end - begin, 1)});
-    return known_.back().mismatch;
+    const size_t slot = known_->count++ % kRemembered;
+    known_->keys[slot] = key;
+    known_->sums[slot] = sum;
+    return known_->sums[slot] / samples;
   }
 
-  /** Neighbours mostly offer the same few vectors. */
+  /** Neighbours mostly offer the same few vectors, and the second pass those of the first. */
+  static constexpr size_t kRemembered = 12;
   struct Known {
-    int32_t dx, dy;
-    double mismatch;
+    size_t count;
+    int32_t keys[kRemembered];
+    float sums[kRemembered];
   };
 
   const Samples& samples_;
   const Packed before_;
   const SparseMatrix neighbours_;
   int32_t* const vectors_;
-  std::vector<Known> known_;
+  std::vector<Known> all_;
+  Known* known_ = nullptr;
   size_t own_ = 0;
   double least_ = 0;
 };

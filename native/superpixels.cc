@@ -1,7 +1,6 @@
-// Passes over every pixel of a labelled image. src/methods/superpixels/ gives the rules.
+// Grows superpixels. src/methods/superpixels/grow.ts gives the rule.
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 #include <utility>
 #include <vector>
 
@@ -167,24 +166,6 @@ class Growth {
   int32_t lowest_ = 0;
 };
 
-/** Lists the places from `begin` to `end` whose label differs from the one `hop` further on, with no branch on each. */
-size_t listChanges(const int32_t* labels, size_t begin, size_t end, ptrdiff_t hop, int32_t* out) {
-  size_t count = 0, i = begin;
-  for (; i + 64 <= end; i += 64) {
-    uint64_t bits = 0;
-    for (size_t j = 0; j < 64; j += kLanes) {
-      const Ints differ = load<Ints>(labels + i + j) != load<Ints>(labels + i + j + hop);
-      bits |= uint64_t{greaterBits(Floats(differ & Ints(splat(1))), Floats{})} << j;
-    }
-    for (; bits != 0; bits &= bits - 1) out[count++] = i + __builtin_ctzll(bits);
-  }
-  for (; i < end; i++) {
-    out[count] = i;
-    count += labels[i] != labels[i + hop];
-  }
-  return count;
-}
-
 }  // namespace
 
 void growRegions(const Packed& image, const int32_t* seeds, size_t count, float pull, int32_t* labels) {
@@ -194,71 +175,6 @@ void growRegions(const Packed& image, const int32_t* seeds, size_t count, float 
   for (size_t y = 0; y < image.height; y++) {
     for (size_t x = 0; x < image.width; x++) *labels++ = growth.at(x + 1, y + 1).region;
   }
-}
-
-void lookUp(const int32_t* indices, size_t count, const int32_t* table, int32_t* out) {
-  for (size_t i = 0; i < count; i++) out[i] = indices[i] < 0 ? indices[i] : table[indices[i]];
-}
-
-size_t findRunEnds(const int32_t* labels, size_t width, size_t height, int32_t* out) {
-  size_t count = 0;
-  for (size_t row = 0; row < width * height; row += width) {
-    count += listChanges(labels, row + 1, row + width, -1, out + count);
-    out[count++] = row + width;
-  }
-  return count;
-}
-
-void sumRegions(const Bands& image, const Labels& labels, double* sums) {
-  thread_local Scratch<int32_t> endScratch;
-  const size_t width = image.width, area = width * image.height, columns = image.count + 1;
-  int32_t* ends = endScratch.take(width);
-  for (size_t row = 0; row < area; row += width) {
-    const int32_t* own = labels.values + row;
-    const size_t runs = findRunEnds(own, width, 1, ends);
-    for (size_t run = 0, begin = 0; run < runs; begin = ends[run++]) sums[own[begin] * columns] += ends[run] - begin;
-    for (size_t band = 0; band < image.count; band++) {
-      const float* values = image.values + band * area + row;
-      for (size_t run = 0, begin = 0; run < runs; begin = ends[run++]) {
-        const size_t end = ends[run];
-        Floats sum = {};
-        size_t x = begin;
-        for (; x + kLanes < end; x += kLanes) sum += load(values + x);
-        sum += laneNumbers() < int32_t(end - x) ? loadUpTo(values + x, area - row - x) : Floats{};
-        sums[own[begin] * columns + band + 1] += sumOf(sum);
-      }
-    }
-  }
-}
-
-size_t findBorders(const Matrix& strength, const Labels& labels, size_t room, double* borders) {
-  std::vector<int32_t> latest(labels.count, -1), next, lows;
-  const auto meet = [&](size_t a, size_t b) {
-    const auto [low, high] = std::minmax(labels.values[a], labels.values[b]);
-    int32_t edge = latest[high];
-    while (edge >= 0 && lows[edge] != low) edge = next[edge];
-    if (edge < 0) {
-      if (next.size() == room) throw std::range_error("there are more borders than room for them");
-      edge = next.size();
-      next.push_back(latest[high]);
-      lows.push_back(low);
-      latest[high] = edge;
-      std::copy_n(std::initializer_list<double>{double(high), double(low), 0, 0}.begin(), 4, borders + 4 * edge);
-    }
-    borders[4 * edge + 2]++;
-    borders[4 * edge + 3] += std::max(strength.values[a], strength.values[b]);
-  };
-  const size_t width = strength.columns;
-  std::vector<int32_t> places(width);
-  const auto scan = [&](size_t begin, size_t end, size_t hop) {
-    const size_t found = listChanges(labels.values, begin, end, hop, places.data());
-    for (size_t n = 0; n < found; n++) meet(places[n], places[n] + hop);
-  };
-  for (size_t y = 0; y < strength.rows; y++) {
-    scan(y * width, (y + 1) * width - 1, 1);
-    if (y + 1 < strength.rows) scan(y * width, (y + 1) * width, width);
-  }
-  return next.size();
 }
 
 }  // namespace framesift

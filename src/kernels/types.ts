@@ -150,6 +150,13 @@ export interface Labels {
   readonly count: number;
 }
 
+/** A label for each pixel, and x and y of a whole shift for each label. */
+export interface Moved extends Labels {
+  readonly shifts: Int32Array;
+  readonly width: number;
+  readonly height: number;
+}
+
 /** Three bands of a byte each, in the low bytes of one word a pixel. */
 export interface Packed {
   readonly colours: Int32Array;
@@ -357,6 +364,10 @@ export interface Kernels {
   sumRegions(image: Bands, regions: Labels, sums: Float64Array): void;
   /** Writes the two regions, the length and the summed strength of each border, and returns how many there are. */
   findBorders(strength: Matrix, regions: Labels, borders: Float64Array): number;
+  /** Writes each group of `now`, a label of `before` that it lands on, and the pixels that do, judged by every `step`-th. Returns the pairs. */
+  countOverlaps(now: Moved, groups: Labels, before: Labels, step: number, overlaps: Float64Array): number;
+  /** The place of each of the `rows` along their principal axis. */
+  alongMainAxis(vectors: Matrix, weights: Float64Array, rows: Int32Array, out: Float64Array): void;
   /** Improves each region's x and y in `motion`. `neighbours` has the cost of a pixel's disagreement with each. */
   refineMotion(now: Packed, before: Packed, regions: Labels, neighbours: SparseMatrix, motion: Float32Array): void;
   /** The full lambda-schedule, until a cost is above `lambda` or `out` is full. Returns how many merges it made. */

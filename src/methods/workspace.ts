@@ -1,6 +1,6 @@
 import { kernels } from '../kernels/load.js';
 
-type NumericArray = Float32Array | Int32Array | Uint16Array | Uint8Array;
+type NumericArray = Float32Array | Float64Array | Int32Array | Uint16Array | Uint8Array;
 
 interface ArrayKind<Values> {
   readonly BYTES_PER_ELEMENT: number;

@@ -1,6 +1,5 @@
 // Spreads streams over worker threads, with a byte budget on what they send back.
 
-import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { causeOf } from '../errors.js';
 import { inPackage } from '../home.js';
@@ -8,20 +7,10 @@ import { createBudget } from '../io/budget.js';
 import { loadSharp } from '../io/media/image.js';
 import type { Input } from '../io/media/inputs.js';
 import { activeVariant } from '../kernels/load.js';
+import { type Temperament, tuneEngine } from './engine.js';
 import type { Job, JobKind, OutputOf } from './jobs.js';
 import type { Task } from './kafka/session.js';
 import type { Notice, Order, PoolEvent, StreamEvent, StreamOrder, WorkerSetup } from './protocol.js';
-
-// V8 counts dead frames against a limit that is a multiple of our small heap. By default that means a
-// full collection every dozen frames; with more room, cheap scavenges free them first. A pipeline that
-// makes much other garbage would fill all that room, and so gets less.
-const ROOMY_HEAP = { growthPercent: 400, youngMegabytes: 48 };
-const TIGHT_HEAP = { growthPercent: 200, youngMegabytes: 12 };
-// V8 then optimises later, and inlines less. The second flag is not in every later Node.
-const LAZY_COMPILER = [
-  '--max-inlined-bytecode-size-cumulative=200',
-  ...(process.versions.node.startsWith('20.') ? ['--interrupt-budget=1000000'] : []),
-];
 
 export interface PoolOptions {
   readonly threads: number;
@@ -57,10 +46,7 @@ export async function startPool<Kind extends JobKind>(
 ): Promise<Pool> {
   // Here a bad FRAMESIFT_KERNELS is a usage error, and a missing build is one warning, not one a thread.
   activeVariant();
-  const heap = 'allocatesMuch' in job.plan && job.plan.allocatesMuch ? TIGHT_HEAP : ROOMY_HEAP;
-  setFlagsFromString(`--heap-growing-percent=${heap.growthPercent}`);
-  if ('spreadsThin' in job.plan && job.plan.spreadsThin) for (const flag of LAZY_COMPILER) setFlagsFromString(flag);
-  const resourceLimits = { maxYoungGenerationSizeMb: heap.youngMegabytes };
+  const resourceLimits = tuneEngine(job.plan as Temperament);
   const setup: WorkerSetup = { job: job as Job, maxBytes, threads: new Int32Array(new SharedArrayBuffer(4)) };
   const seats: Seat[] = [];
   const seatOf = new Map<number, Seat>();

@@ -706,6 +706,32 @@ const CASES = {
       return [...made, ...[alike, sure].flatMap(({ regions, costs }) => [...regions, ...costs])];
     },
   },
+  alongMainAxis: {
+    shape: { count: size(60), dims: size(20) },
+    tolerance: 1e-6,
+    run(kernels, { count, dims }, random, make) {
+      const out = make(Float64Array, count);
+      const weights = Float64Array.from({ length: 2 * count }, () => 1 + random());
+      kernels.alongMainAxis(
+        matrix(2 * count, dims, random),
+        weights,
+        Int32Array.from(out, (_, n) => 2 * n + 1),
+        out,
+      );
+      return out;
+    },
+  },
+  countOverlaps: {
+    shape: { ...imageCase, step: size(2) },
+    tolerance: 0.5,
+    run(kernels, { step, ...shape }, random, make) {
+      const labelled = (length, count) => ({ count, labels: Int32Array.from({ length }, () => count * random() ** 3) });
+      const [fine, before] = [REGIONS, 5].map((count) => labelled(shape.width * shape.height, count));
+      const shifts = Int32Array.from({ length: 2 * REGIONS }, () => 20 * random() - 10);
+      const out = make(Float64Array, 3 * 4 * 5);
+      return [kernels.countOverlaps({ ...fine, ...shape, shifts }, labelled(REGIONS, 4), before, step, out), ...out];
+    },
+  },
   accumulate: {
     shape: { count: fc.oneof(size(50, 0), size(9500, 8000)), dims: dimensions, gaussians: size(40), width: size(5) },
     tolerance: 1e-5,

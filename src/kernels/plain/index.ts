@@ -23,6 +23,8 @@ import {
   stepCosts,
   warpDistances,
 } from './geodesic.js';
+import { countOverlaps, findBorders, findRunEnds, lookUp, sumRegions } from './labels.js';
+import { alongMainAxis } from './main-axis.js';
 import { mergeAlike, mergeSure } from './merge-by-cost.js';
 import { minCut } from './min-cut.js';
 import { refineMotion } from './motion.js';
@@ -32,7 +34,7 @@ import { mergeRegions } from './region-merging.js';
 import { resample } from './resample.js';
 import { sparseStep } from './sparse-step.js';
 import { steinDivergences } from './stein.js';
-import { findBorders, findRunEnds, growRegions, lookUp, sumRegions } from './superpixels.js';
+import { growRegions } from './superpixels.js';
 import { descendDual } from './svm.js';
 
 /** The twins of native/: they fix each kernel's answer, and run where nothing could be compiled. */
@@ -63,6 +65,8 @@ export const plainKernels: Kernels = {
   packColours,
   matchBlocks,
   contrast,
+  alongMainAxis,
+  countOverlaps,
   rootSteps,
   saturate,
   lookUp,

@@ -1,4 +1,4 @@
-import type { Bands, Labels, Matrix, Packed } from '../types.js';
+import type { Packed } from '../types.js';
 
 const BUCKETS = 256;
 const BUCKETS_A_LEVEL = 2;
@@ -54,49 +54,4 @@ export function growRegions(image: Packed, seeds: Int32Array, pull: number, labe
     if (wave.length === 0) lowest++;
     wave.forEach(take);
   }
-}
-
-export function sumRegions({ values, count }: Bands, { labels }: Labels, sums: Float64Array): void {
-  for (let i = 0; i < labels.length; i++) {
-    const at = labels[i] * (count + 1);
-    sums[at]++;
-    for (let band = 0; band < count; band++) sums[at + band + 1] += values[band * labels.length + i];
-  }
-}
-
-export function findBorders(
-  { values, rows, columns }: Matrix,
-  { labels, count }: Labels,
-  borders: Float64Array,
-): number {
-  const places = new Map<number, number>();
-  function meet(a: number, b: number): void {
-    if (labels[a] === labels[b]) return;
-    const high = Math.max(labels[a], labels[b]);
-    const low = Math.min(labels[a], labels[b]);
-    let at = places.get(high * count + low);
-    if (at === undefined) {
-      at = 4 * places.size;
-      places.set(high * count + low, at);
-      borders.set([high, low, 0, 0], at);
-    }
-    borders[at + 2]++;
-    borders[at + 3] += Math.max(values[a], values[b]);
-  }
-  for (let y = 0; y < rows; y++) {
-    for (let i = y * columns; i < (y + 1) * columns - 1; i++) meet(i, i + 1);
-    for (let i = y * columns; i < (y + 1) * columns && y + 1 < rows; i++) meet(i, i + columns);
-  }
-  return places.size;
-}
-
-export function lookUp(indices: Int32Array, table: Int32Array, out: Int32Array): void {
-  for (let i = 0; i < indices.length; i++) out[i] = indices[i] < 0 ? indices[i] : table[indices[i]];
-}
-
-export function findRunEnds(labels: Int32Array, width: number, out: Int32Array): number {
-  let count = 0;
-  for (let end = 1; end <= labels.length; end++)
-    if (end % width === 0 || labels[end] !== labels[end - 1]) out[count++] = end;
-  return count;
 }

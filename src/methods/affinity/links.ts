@@ -3,14 +3,17 @@
 //
 //   within a frame   w = share of border * exp(-gap in colour, texture, motion and boundary strength)
 //   between frames   w = persistence * overlap along the motion * exp(-gap in colour and texture)
+
 import type { z } from 'zod';
+import { kernels } from '../../kernels/load.js';
 import type { Matrix } from '../../kernels/types.js';
 import { groupsAfter } from '../graph/agglomerate.js';
-import { EdgeSums, type Edges } from '../graph/edges.js';
-import { totalsOf } from '../graph/grouping.js';
+import type { Edges } from '../graph/edges.js';
+import { type Grouping, totalsOf } from '../graph/grouping.js';
 import { between, section, whole } from '../options.js';
 import { gapBetween, mergeSuperpixels } from '../superpixels/cues.js';
 import { FEATURES, MOTION, regroup, type Superpixels } from '../superpixels/superpixels.js';
+import { reusedArrays } from '../workspace.js';
 
 export const affinityOptions = section({
   superpixels: whole(1, 4000).default(330).describe('Coarse superpixels a frame: the nodes of the graph.'),
@@ -67,6 +70,7 @@ function withLoops({ from, to, weights }: Edges, count: number, weight: number):
 
 function linksBack(
   fine: Superpixels,
+  groups: Grouping,
   coarse: Superpixels,
   width: number,
   before: Links,
@@ -78,32 +82,21 @@ function linksBack(
   const shifts = new Int32Array(2 * fine.count);
   for (let i = 0; i < shifts.length; i++)
     shifts[i] = Math.round(fine.means.values[(i >> 1) * FEATURES + MOTION + (i & 1)]);
-  // The last frame's superpixels are numbered first, so that this frame's are each edge's `from`.
-  const overlaps = new EdgeSums(before.count + coarse.count);
-  const { labels: parts } = fine;
-  const { labels: now } = coarse;
-  const { labels: then, count: offset } = before;
-  for (let y = 0; y < height; y += step) {
-    for (let x = 0, edge = -1; x < width; x += step) {
-      const part = parts[y * width + x];
-      const fromX = Math.min(Math.max(x + shifts[2 * part], 0), width - 1);
-      const fromY = Math.min(Math.max(y + shifts[2 * part + 1], 0), height - 1);
-      const own = offset + now[y * width + x];
-      const other = then[fromY * width + fromX];
-      if (edge >= 0 && overlaps.from[edge] === own && overlaps.to[edge] === other)
-        overlaps.weights[edge] += step * step;
-      else edge = overlaps.add(own, other, step * step);
-    }
-  }
-  const from = overlaps.from.map((node) => node - before.count);
-  const { to } = overlaps;
+  const overlaps = reusedArrays('overlaps', Float64Array, 3 * Math.ceil(width / step) * Math.ceil(height / step));
+  const moved = { labels: fine.labels, count: fine.count, shifts, width, height };
+  const count = kernels().countOverlaps(moved, groups, before, step, overlaps);
   const cues = { ...options, motion: 0 };
-  const weights = overlaps.weights.map((pixels, e) => {
-    const overlap = (2 * pixels) / (coarse.areas[from[e]] + before.areas[to[e]]);
-    const likeness = Math.exp(-gapBetween(coarse.means, from[e], before.means, to[e], cues));
-    return options.persistence * overlap * Math.max(likeness, LEAST_AFFINITY);
-  });
-  return { from, to, weights };
+  const edges = { from: [] as number[], to: [] as number[], weights: [] as number[] };
+  for (let at = 0; at < 3 * count; at += 3) {
+    const from = overlaps[at] | 0;
+    const to = overlaps[at + 1] | 0;
+    const overlap = (2 * overlaps[at + 2]) / (coarse.areas[from] + before.areas[to]);
+    const likeness = Math.exp(-gapBetween(coarse.means, from, before.means, to, cues));
+    edges.from.push(from);
+    edges.to.push(to);
+    edges.weights.push(options.persistence * overlap * Math.max(likeness, LEAST_AFFINITY));
+  }
+  return edges;
 }
 
 /** `before` is the result for the last frame, if that had the same size and belongs to the same shot. */
@@ -129,6 +122,6 @@ export function linkSuperpixels(
     parts: totalsOf(groups, new Float64Array(fine.count).fill(1)),
     means,
     within: before ? within : withLoops(within, count, OPENING_LOOP * options.persistence),
-    back: before && linksBack(fine, coarse, width, before, options),
+    back: before && linksBack(fine, groups, coarse, width, before, options),
   };
 }

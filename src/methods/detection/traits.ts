@@ -31,6 +31,7 @@ const SIDE_DISTANCES = [2, 4, 6, 9];
 const SIDE_POINTS = 8;
 /** Amplitudes are taken up to this many times the candidate's own, since pictures are clipped there anyway. */
 const CLIP = 1.3;
+const BRIGHT = 0.6;
 const CHIP = 32;
 /** A smaller candidate has no chip worth describing. */
 const LEAST_CHIP_AREA = 24;
@@ -53,78 +54,100 @@ function outlineOf(runs: readonly Run[]): Outline {
   const [xx, yy, xy] = [sumXX / area - x * x, sumYY / area - y * y, sumXY / area - x * y];
   const spread = Math.hypot(xx - yy, 2 * xy);
   const angle = Math.atan2(2 * xy, xx - yy) / 2;
-  const [length, width] = [spread, -spread].map((sign) => Math.sqrt(Math.max(1, 6 * (xx + yy + sign))));
+  const length = Math.sqrt(Math.max(1, 6 * (xx + yy + spread)));
+  const width = Math.sqrt(Math.max(1, 6 * (xx + yy - spread)));
   return { x: x + origin.x0, y: y + origin.y, length, width, cos: Math.cos(angle), sin: Math.sin(angle) };
 }
 
-/** Amplitude over the candidate's own, at a place along and across its outline. NaN where there is none to be had. */
-type Probe = (along: number, across: number) => number;
+/** Places along and across an outline, in pairs. Probing puts a value for each in its own first half. */
+const PLACES = new Float64Array(2 * CHIP * CHIP);
 
-function probeOf({ x, y, cos, sin }: Outline, { top, rows }: Surroundings, intensity: number): Probe {
+interface Probe extends Outline {
+  readonly around: Surroundings;
+  readonly intensity: number;
+}
+
+/** Amplitude over the candidate's own, at the first `count` of PLACES. NaN where there is none to be had. */
+function probeAt({ x, y, cos, sin, around: { top, rows }, intensity }: Probe, count: number): Float64Array {
   const width = rows[0].length;
-  return (along, across) => {
-    const column = Math.floor(x + along * cos - across * sin);
-    const row = Math.floor(y + along * sin + across * cos) - top;
-    if (column < 0 || column >= width || row < 0 || row >= rows.length) return NaN;
-    return Math.min(CLIP, Math.sqrt(rows[row][column] / intensity));
-  };
+  for (let i = 0; i < count; i++) {
+    const column = Math.floor(x + PLACES[2 * i] * cos - PLACES[2 * i + 1] * sin);
+    const row = Math.floor(y + PLACES[2 * i] * sin + PLACES[2 * i + 1] * cos) - top;
+    PLACES[i] = column < 0 || column >= width || row < 0 || row >= rows.length ? NaN : rows[row][column];
+  }
+  // Apart, so that the reads above, which miss the cache, do not wait for each other.
+  for (let i = 0; i < count; i++) PLACES[i] = Math.min(CLIP, Math.sqrt(PLACES[i] / intensity));
+  return PLACES;
 }
 
-/** Running totals of probed values. */
-class Tally {
-  tried = 0;
-  count = 0;
-  sum = 0;
-  squares = 0;
-  bright = 0;
-
-  add(value: number): void {
-    this.tried++;
-    if (Number.isNaN(value)) return;
-    this.count++;
-    this.sum += value;
-    this.squares += value * value;
-    if (value > 0.6) this.bright++;
+/** Of the values from `begin` to `end` that are not NaN. */
+function meanOf(values: Float64Array, begin: number, end: number, otherwise: number): number {
+  let sum = 0;
+  let count = 0;
+  for (let i = begin; i < end; i++) {
+    if (Number.isNaN(values[i])) continue;
+    sum += values[i];
+    count++;
   }
-
-  meanOr(otherwise: number): number {
-    return this.count > 0 ? this.sum / this.count : otherwise;
-  }
-
-  get variation(): number {
-    return Math.sqrt(Math.max(0, (this.squares * this.count) / this.sum ** 2 - 1)) || 0;
-  }
+  return count > 0 ? sum / count : otherwise;
 }
 
-function sideTraits({ length, width }: Outline, probe: Probe, clutter: number): number[] {
-  const sides = [0, 1, 2, 3].map(() => new Tally());
-  const thirds = [0, 1, 2].map(() => new Tally());
-  const inside = new Tally();
+function spreadOf(values: Float64Array, end: number): { count: number; variation: number; bright: number } {
+  let sum = 0;
+  let squares = 0;
+  let count = 0;
+  let bright = 0;
+  for (let i = 0; i < end; i++) {
+    if (Number.isNaN(values[i])) continue;
+    sum += values[i];
+    squares += values[i] * values[i];
+    count++;
+    bright += Number(values[i] > BRIGHT);
+  }
+  return { count, bright, variation: Math.sqrt(Math.max(0, (squares * count) / sum ** 2 - 1)) || 0 };
+}
+
+const SIDE_SAMPLES = SIDE_POINTS * SIDE_DISTANCES.length;
+/** Where the samples of each third of the length end. */
+const THIRDS = [1, 2].map((third) => Math.ceil((third * SIDE_POINTS) / 3 - 0.5) * SIDE_DISTANCES.length);
+
+/** The inside, and then each of the four sides. */
+function placeSides({ length, width }: Outline): void {
   const stretch = Math.max(1, width / 12);
-  for (let i = 0; i < SIDE_POINTS; i++) {
-    const share = (i + 0.5) / SIDE_POINTS - 0.5;
-    for (const [j, distance] of SIDE_DISTANCES.entries()) {
-      sides[0].add(probe(share * length, width / 2 + stretch * distance));
-      sides[1].add(probe(share * length, -width / 2 - stretch * distance));
-      sides[2].add(probe(length / 2 + stretch * distance, share * width));
-      sides[3].add(probe(-length / 2 - stretch * distance, share * width));
-      const value = probe(share * length, ((j + 0.5) / SIDE_DISTANCES.length - 0.5) * width);
-      inside.add(value);
-      thirds[Math.floor(3 * (share + 0.5))].add(value);
+  for (let i = 0; i < SIDE_SAMPLES; i++) {
+    const share = (Math.floor(i / SIDE_DISTANCES.length) + 0.5) / SIDE_POINTS - 0.5;
+    const j = i % SIDE_DISTANCES.length;
+    PLACES[2 * i] = share * length;
+    PLACES[2 * i + 1] = ((j + 0.5) / SIDE_DISTANCES.length - 0.5) * width;
+    for (let side = 0, sign = 1; side < 2; side++, sign = -1) {
+      const beside = 2 * ((1 + side) * SIDE_SAMPLES + i);
+      const beyond = beside + 4 * SIDE_SAMPLES;
+      PLACES[beside] = share * length;
+      PLACES[beside + 1] = sign * (width / 2 + stretch * SIDE_DISTANCES[j]);
+      PLACES[beyond] = sign * (length / 2 + stretch * SIDE_DISTANCES[j]);
+      PLACES[beyond + 1] = share * width;
     }
   }
-  const [left, right, bow, stern] = sides.map((side) => side.meanOr(clutter));
-  const [fore, middle, aft] = thirds.map((third) => third.meanOr(1));
-  const pairs = [
-    [left, right],
-    [bow, stern],
-    [fore, aft],
-  ].flatMap((pair) => [Math.min(...pair), Math.max(...pair)]);
+}
+
+function sideTraits(probe: Probe, clutter: number): number[] {
+  placeSides(probe);
+  const values = probeAt(probe, 5 * SIDE_SAMPLES);
+  const [left, right, bow, stern] = [1, 2, 3, 4].map((side) =>
+    meanOf(values, side * SIDE_SAMPLES, (side + 1) * SIDE_SAMPLES, clutter),
+  );
+  const fore = meanOf(values, 0, THIRDS[0], 1);
+  const aft = meanOf(values, THIRDS[1], SIDE_SAMPLES, 1);
   return [
-    ...pairs,
-    middle,
-    inside.meanOr(1),
-    inside.variation,
+    Math.min(left, right),
+    Math.max(left, right),
+    Math.min(bow, stern),
+    Math.max(bow, stern),
+    Math.min(fore, aft),
+    Math.max(fore, aft),
+    meanOf(values, THIRDS[0], THIRDS[1], 1),
+    meanOf(values, 0, SIDE_SAMPLES, 1),
+    spreadOf(values, SIDE_SAMPLES).variation,
     Math.min(left, right) / clutter,
     (left + right + bow + stern) / clutter,
   ];
@@ -135,41 +158,38 @@ const COMPASS = Array.from({ length: DIRECTIONS }, (_, i) => (2 * Math.PI * i) /
   sin: Math.sin(angle),
 }));
 
-function contextTraits({ length, width }: Outline, probe: Probe, clutter: number): number[] {
-  const traits: number[] = [];
-  for (const distances of CONTEXT_DISTANCES) {
-    const ring = new Tally();
-    const sectors = new Float32Array(DIRECTIONS / 2);
-    for (let sector = 0; sector < sectors.length; sector++) {
-      const own = new Tally();
-      for (let i = 0; i < 2 * distances.length; i++) {
-        const { cos, sin } = COMPASS[2 * sector + (i & 1)];
-        const value = probe(cos * (length / 2 + distances[i >> 1]), sin * (width / 2 + distances[i >> 1]));
-        ring.add(value);
-        own.add(value);
-      }
-      sectors[sector] = own.meanOr(clutter);
-    }
-    sectors.sort();
-    const [least, median, second, most] = [0, 4, 6, 7].map((rank) => sectors[rank]);
-    traits.push(ring.meanOr(clutter), ring.meanOr(clutter) / clutter, ring.variation, ring.bright / (ring.count || 1));
-    traits.push(median, most, median / least, second / least, most / median);
-    if (distances === CONTEXT_DISTANCES[0]) traits.push(ring.count / ring.tried);
+/** A sector is two directions. */
+const SECTORS = new Float32Array(DIRECTIONS / 2);
+
+function addRingTraits(traits: number[], probe: Probe, distances: readonly number[], clutter: number): void {
+  const tried = DIRECTIONS * distances.length;
+  for (let i = 0; i < tried; i++) {
+    const { cos, sin } = COMPASS[Math.floor(i / distances.length)];
+    PLACES[2 * i] = cos * (probe.length / 2 + distances[i % distances.length]);
+    PLACES[2 * i + 1] = sin * (probe.width / 2 + distances[i % distances.length]);
   }
-  return traits;
+  const values = probeAt(probe, tried);
+  for (let sector = 0, each = 2 * distances.length; sector < SECTORS.length; sector++)
+    SECTORS[sector] = meanOf(values, sector * each, (sector + 1) * each, clutter);
+  const { 0: least, 4: median, 6: second, 7: most } = SECTORS.sort();
+  const mean = meanOf(values, 0, tried, clutter);
+  const { count, variation, bright } = spreadOf(values, tried);
+  traits.push(mean, mean / clutter, variation, bright / (count || 1));
+  traits.push(median, most, median / least, second / least, most / median);
+  if (distances === CONTEXT_DISTANCES[0]) traits.push(count / tried);
 }
 
 /** The candidate and what is beside it, turned to lie along the rows. */
-function chipOf({ length, width }: Outline, probe: Probe, clutter: number): Picture {
-  const [along, across] = [1.5 * length + 8, 2.5 * width + 8];
+function chipOf(probe: Probe, clutter: number): Picture {
+  const [along, across] = [1.5 * probe.length + 8, 2.5 * probe.width + 8];
   const pixels = new Uint8Array(CHIP * CHIP);
   for (let i = 0; i < pixels.length; i++) {
-    const value = probe(
-      along * (((i % CHIP) + 0.5) / CHIP - 0.5),
-      across * ((Math.floor(i / CHIP) + 0.5) / CHIP - 0.5),
-    );
-    pixels[i] = (255 / CLIP) * (Number.isNaN(value) ? Math.min(CLIP, clutter) : value);
+    PLACES[2 * i] = along * (((i % CHIP) + 0.5) / CHIP - 0.5);
+    PLACES[2 * i + 1] = across * ((Math.floor(i / CHIP) + 0.5) / CHIP - 0.5);
   }
+  const values = probeAt(probe, pixels.length);
+  const missing = Math.min(CLIP, clutter);
+  for (let i = 0; i < pixels.length; i++) pixels[i] = (255 / CLIP) * (Number.isNaN(values[i]) ? missing : values[i]);
   return { width: CHIP, height: CHIP, format: 'gray', pixels };
 }
 
@@ -185,7 +205,7 @@ export function lookOf(
   const amplitude = intensitiesOf(runs, around).reduce((sum, value) => sum + Math.sqrt(value), 0) / area;
   const nearest = group.find(({ y, x1 }) => y >= outline.y - 1 && x1 >= outline.x) ?? group[0];
   const clutter = Math.sqrt(nearest.clutter) / amplitude;
-  const probe = probeOf(outline, around, amplitude ** 2);
+  const probe = { x: outline.x, y: outline.y, length, width, cos, sin, around, intensity: amplitude ** 2 };
   const parts = candidates.filter((other) => other.parent === place).map((part) => part.area);
   const shape = [
     area,
@@ -205,15 +225,7 @@ export function lookOf(
   ];
   const largestPart = parts.reduce((most, part) => Math.max(most, part), 0) / area;
   const contrast = [clutter, Math.sqrt(nearest.threshold) / amplitude, nearest.threshold / nearest.clutter];
-  return {
-    traits: new Float32Array([
-      ...shape,
-      ...family,
-      largestPart,
-      ...contrast,
-      ...sideTraits(outline, probe, clutter),
-      ...contextTraits(outline, probe, clutter),
-    ]),
-    chip: area >= LEAST_CHIP_AREA ? chipOf(outline, probe, clutter) : undefined,
-  };
+  const traits = shape.concat(family, largestPart, contrast, sideTraits(probe, clutter));
+  for (const distances of CONTEXT_DISTANCES) addRingTraits(traits, probe, distances, clutter);
+  return { traits: new Float32Array(traits), chip: area >= LEAST_CHIP_AREA ? chipOf(probe, clutter) : undefined };
 }

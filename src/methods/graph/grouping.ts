@@ -1,5 +1,6 @@
 import { kernels } from '../../kernels/load.js';
-import type { Labels } from '../../kernels/types.js';
+import type { Labels, Matrix } from '../../kernels/types.js';
+import { zeros } from '../maths/matrix.js';
 
 export type Grouping = Labels;
 
@@ -40,6 +41,20 @@ export function totalsOf({ labels, count }: Grouping, values: ArrayLike<number>)
   const totals = new Float64Array(count);
   for (let i = 0; i < labels.length; i++) if (labels[i] >= 0) totals[labels[i]] += values[i];
   return totals;
+}
+
+/** Each group's mean row, by `weights`. */
+export function groupMeans(matrix: Matrix, groups: Grouping, weights: ArrayLike<number>): Matrix {
+  const { values, rows, columns } = matrix;
+  const totals = totalsOf(groups, weights);
+  const means = zeros(groups.count, columns);
+  for (let row = 0; row < rows; row++) {
+    const group = groups.labels[row];
+    if (group < 0) continue;
+    const share = weights[row] / totals[group];
+    for (let d = 0; d < columns; d++) means.values[group * columns + d] += share * values[row * columns + d];
+  }
+  return means;
 }
 
 /** Union-find: `parents` starts as `separate(count)`, and `parents[rootOf(a)] = rootOf(b)` joins two sets. */

@@ -4,6 +4,8 @@
 // Departure: Galasso et al. 2014 run k-means on the eigenvectors, which takes about one eigenvector a
 // region. A frame has too many regions for that to run live. So, like theirs, this starts from the
 // last frame's regions, but it then moves nodes, splits and merges by the cut itself.
+
+import { kernels } from '../../kernels/load.js';
 import type { Matrix } from '../../kernels/types.js';
 import { smallestEigenpairs } from '../graph/eigensolver.js';
 import type { Graph } from '../graph/graph.js';
@@ -11,6 +13,7 @@ import { type Grouping, lookUp, membersOf } from '../graph/grouping.js';
 import { reduceGraph } from '../graph/reduction.js';
 import { sureGroups } from '../graph/sure-groups.js';
 import { pickRows } from '../maths/matrix.js';
+import { indices } from '../maths/vector.js';
 import { between, whole } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
 import { bestSplit, mergeRegions, moveNodes, type Split } from './normalized-cut.js';
@@ -19,7 +22,6 @@ import { type Partition, type Partitioner, regionCount } from './partitioner.js'
 const COLD = { rounds: 12, degree: 60 };
 const WARM = { rounds: 1, degree: 20 };
 const MOST_COLD_NODES = 1000;
-const POWER_STEPS = 3;
 /** A split must cost this much less than the merge that would undo it, or regions would flicker. */
 const HYSTERESIS = 0.55;
 
@@ -33,33 +35,11 @@ function scaleColumns({ values, rows, columns }: Matrix, scales: readonly number
 
 /** The nodes in order along their principal axis, weighted by degree. */
 function alongMainAxis(nodes: readonly number[], vectors: Matrix, degrees: Float64Array): number[] {
-  const { values, columns: dims } = vectors;
-  const mean = new Float64Array(dims);
-  let volume = 0;
-  for (let n = 0; n < nodes.length; n++) {
-    volume += degrees[nodes[n]];
-    for (let d = 0; d < dims; d++) mean[d] += degrees[nodes[n]] * values[nodes[n] * dims + d];
-  }
-  for (let d = 0; d < dims; d++) mean[d] /= volume;
-  const centred = new Float64Array(nodes.length * dims);
-  for (let n = 0; n < nodes.length; n++)
-    for (let d = 0; d < dims; d++) centred[n * dims + d] = values[nodes[n] * dims + d] - mean[d];
   const places = new Float64Array(nodes.length);
-  let axis = centred.slice(-dims);
-  for (let step = 0; step <= POWER_STEPS; step++) {
-    const scale = 1 / (Math.hypot(...axis) || 1);
-    const next = new Float64Array(dims);
-    for (let n = 0, at = 0; n < nodes.length; n++, at += dims) {
-      let place = 0;
-      for (let d = 0; d < dims; d++) place += axis[d] * centred[at + d];
-      places[n] = place * scale;
-      const pull = degrees[nodes[n]] * places[n];
-      for (let d = 0; d < dims && step < POWER_STEPS; d++) next[d] += pull * centred[at + d];
-    }
-    axis = next;
-  }
-  const ranks = nodes.map((_, n) => n).sort((a, b) => places[a] - places[b]);
-  return ranks.map((n) => nodes[n]);
+  kernels().alongMainAxis(vectors, degrees, new Int32Array(nodes), places);
+  const order = indices(nodes.length).sort((a, b) => places[a] - places[b]);
+  for (let n = 0; n < order.length; n++) order[n] = nodes[order[n]];
+  return order;
 }
 
 /** Makes those of the regions' best splits that `wanted` takes, cheapest first. */

@@ -1,5 +1,6 @@
 // The steps of streaming segmentation in one: superpixels, motion, affinities and the carried graph.
 // ../streaming/stream.ts has the algorithm.
+
 import { type Links, linkSuperpixels } from '../affinity/links.js';
 import { type MotionReference, referenceOf, sameSize, withMotion } from '../motion/superpixel-motion.js';
 import { partitionSlot } from '../partition/slot.js';
@@ -7,6 +8,7 @@ import { choose, defineMethod, type Method } from '../slot.js';
 import { type StreamState, startStream, streaming, streamOptions } from '../streaming/stream.js';
 import { growSuperpixels } from '../superpixels/grow.js';
 import { measure } from '../superpixels/superpixels.js';
+import { reusedArrays } from '../workspace.js';
 import type { Segmentation, Segmenter, SegmenterKind } from './segmenter.js';
 
 // What noise and a codec do to a picture that stands still: to one pixel's bytes, and to the lightness of 8x8 of them.
@@ -51,7 +53,7 @@ export const graphReduction: Method<SegmenterKind> = defineMethod({
           const { before } = state;
           if (before && isRepeat(reference, before.reference)) return stream.step(state.stream, null);
           const still = measure(
-            growSuperpixels(reference, boundaries.strength, superpixels.spacing),
+            growSuperpixels(reference, boundaries.strength, superpixels.spacing, reusedArrays),
             image,
             boundaries,
           );

@@ -6,13 +6,12 @@
 // present, and regions that have left the picture are dropped.
 import { z } from 'zod';
 import type { Links } from '../affinity/links.js';
-import { compact, type Grouping, lookUp, separate } from '../graph/grouping.js';
+import { compact, type Grouping, groupMeans, lookUp, separate } from '../graph/grouping.js';
 import { balanced, REDUCTIONS } from '../graph/reduction.js';
 import { sureGroups } from '../graph/sure-groups.js';
 import { between, whole } from '../options.js';
 import type { Partition, Partitioner } from '../partition/partitioner.js';
 import type { Segmentation } from '../segmenter/segmenter.js';
-import { groupMeans } from '../superpixels/superpixels.js';
 import { type Arrival, type Carried, emptyCarried, joinFrames, reduceCarried } from './carried-graph.js';
 import { extendPartition, matchRegions } from './continuity.js';
 

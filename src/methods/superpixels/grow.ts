@@ -1,9 +1,11 @@
 // The fine superpixels: regions grown at once from a grid of seeds, always by the pixel that is most
 // like the region beside it (after SNIC, Achanta and Susstrunk 2017). One pass does it, and each
 // region is connected. A queue of buckets stands in for the heap.
+
 import { kernels } from '../../kernels/load.js';
 import { LEVELS_A_UNIT, type Packed } from '../../kernels/types.js';
 import type { Grouping } from '../graph/grouping.js';
+import { freshArrays, type Workspace } from '../workspace.js';
 
 /** The difference in colour that a distance of one grid step is worth. */
 const COMPACTNESS = 7;
@@ -30,10 +32,15 @@ function placeSeeds({ width, height }: Packed, strength: Float32Array, spacing: 
 }
 
 /** `spacing` is the distance between seeds. */
-export function growSuperpixels(image: Packed, strength: Float32Array, spacing: number): Grouping {
+export function growSuperpixels(
+  image: Packed,
+  strength: Float32Array,
+  spacing: number,
+  workspace: Workspace = freshArrays,
+): Grouping {
   const apart = Math.max(spacing, Math.sqrt(strength.length / MOST_SEEDS));
-  const seeds = Int32Array.from(placeSeeds(image, strength, apart));
-  const labels = new Int32Array(strength.length);
+  const seeds = new Int32Array(placeSeeds(image, strength, apart));
+  const labels = workspace('superpixels', Int32Array, strength.length);
   kernels().growRegions(image, seeds, ((LEVELS_A_UNIT * COMPACTNESS) / apart) ** 2, labels);
   return { labels, count: seeds.length };
 }

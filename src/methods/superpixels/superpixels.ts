@@ -2,9 +2,10 @@ import { kernels } from '../../kernels/load.js';
 import { COLOUR, FEATURES, type Matrix, MOTION, TEXTURE } from '../../kernels/types.js';
 import type { Boundaries } from '../boundaries/boundaries.js';
 import { EdgeSums, type Edges } from '../graph/edges.js';
-import { type Grouping, lookUp, totalsOf } from '../graph/grouping.js';
+import { type Grouping, groupMeans, lookUp, totalsOf } from '../graph/grouping.js';
 import { zeros } from '../maths/matrix.js';
 import type { Bands } from '../picture/bands.js';
+import { reusedArrays } from '../workspace.js';
 
 export { COLOUR, FEATURES, MOTION, TEXTURE };
 
@@ -24,7 +25,7 @@ export interface Superpixels extends Grouping {
 
 /** Each region must be connected: the map is then planar, and has under three borders a region. */
 export function bordersOf(regions: Grouping, width: number, strength: Float32Array): Borders {
-  const found = new Float64Array(4 * 3 * regions.count);
+  const found = reusedArrays('borders', Float64Array, 4 * 3 * regions.count);
   const count = kernels().findBorders(
     { values: strength, rows: strength.length / width, columns: width },
     regions,
@@ -43,7 +44,7 @@ export function bordersOf(regions: Grouping, width: number, strength: Float32Arr
 /** Each region's area, and its mean in each band. */
 export function regionMeans(image: Bands, regions: Grouping): { areas: Float64Array; means: Matrix } {
   const columns = image.count + 1;
-  const sums = new Float64Array(regions.count * columns);
+  const sums = reusedArrays('region sums', Float64Array, regions.count * columns).fill(0);
   kernels().sumRegions(image, regions, sums);
   const areas = new Float64Array(regions.count);
   const means = zeros(regions.count, image.count);
@@ -71,20 +72,6 @@ export function measure(regions: Grouping, colour: Bands, { strength, texture }:
     means,
     borders: bordersOf(regions, colour.width, strength),
   };
-}
-
-/** Each group's mean row, by `weights`. */
-export function groupMeans(matrix: Matrix, groups: Grouping, weights: ArrayLike<number>): Matrix {
-  const { values, rows, columns } = matrix;
-  const totals = totalsOf(groups, weights);
-  const means = zeros(groups.count, columns);
-  for (let row = 0; row < rows; row++) {
-    const group = groups.labels[row];
-    if (group < 0) continue;
-    const share = weights[row] / totals[group];
-    for (let d = 0; d < columns; d++) means.values[group * columns + d] += share * values[row * columns + d];
-  }
-  return means;
 }
 
 /** The superpixels that `groups` makes of these. */
