@@ -10,7 +10,7 @@ import { type Random, seededRandom } from '../src/methods/maths/random.js';
 import { TABLES } from '../src/pipelines/tables.js';
 import { pullLoop } from '../src/runtime/pull-loop.js';
 import { speckle } from './speckle.js';
-import { finish, startWorker, type Worker, waitFor } from './workers.js';
+import { finish, startWorker, type Worker, waitFor, workerWords } from './workers.js';
 
 export type Fault = 'kill' | 'leave' | 'freeze' | 'broker';
 
@@ -137,19 +137,7 @@ export async function runFaults(
       'kafka.idleSeconds=1000',
       ...(pipeline === 'index' ? ['output.codes=false'] : []),
     ];
-    const words = [
-      'run',
-      pipeline,
-      '--brokers',
-      broker.address,
-      '--topic',
-      topic,
-      '--out-prefix',
-      prefix,
-      '--threads',
-      '1',
-      ...more,
-    ];
+    const words = [...workerWords(pipeline, broker.address, topic, prefix), ...more];
     return all[all.push(startWorker([...words, ...sets.flatMap((own) => ['--set', own])])) - 1];
   };
   const producer = await openProducer(broker.address, [topic], 2 ** 26);

@@ -8,7 +8,7 @@ import { findFfmpeg } from '../src/io/media/ffmpeg-path.js';
 import { readStored, type StoredFrame } from '../src/io/media/stored-frames.js';
 import { dataPath, scratchPath } from './data.js';
 
-export const PARTITIONS = 4;
+const PARTITIONS = 4;
 
 /** The first frames at 640x480, as a file in H.264. */
 export function cameraClip(frames: number): string {

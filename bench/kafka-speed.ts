@@ -10,23 +10,11 @@ import { childrenMilliseconds, framesift, settings } from './command.js';
 import { scratchPath } from './data.js';
 import { atLeast, atMost, equalTo, type Figure } from './figure.js';
 import { cameraClip, cameraFrames, feed } from './kafka-load.js';
-import { finish, startWorker, type Worker, waitFor } from './workers.js';
+import { finish, startWorker, type Worker, waitFor, workerWords } from './workers.js';
 
 const STREAMS = 8;
 const FRAMES = 300;
 
-const wordsFor = (pipeline: string, brokers: string, topic: string, prefix: string): string[] => [
-  'run',
-  pipeline,
-  '--brokers',
-  brokers,
-  '--topic',
-  topic,
-  '--out-prefix',
-  prefix,
-  '--threads',
-  '1',
-];
 const total = async (workers: readonly Worker[], name: string): Promise<number> =>
   (await Promise.all(workers.map((worker) => worker.metric(name)))).reduce((sum, own) => sum + own);
 
@@ -59,8 +47,8 @@ async function* throughput(brokers: string, frames: readonly StoredFrame[]): Asy
   await feed(brokers, 'speed', frames, { streams: STREAMS, count: FRAMES });
   const before = fromFiles();
   const [one, two] = [
-    await timeWorkers(1, wordsFor('index', brokers, 'speed', 'one'), STREAMS * FRAMES),
-    await timeWorkers(2, wordsFor('index', brokers, 'speed', 'two'), STREAMS * FRAMES),
+    await timeWorkers(1, workerWords('index', brokers, 'speed', 'one'), STREAMS * FRAMES),
+    await timeWorkers(2, workerWords('index', brokers, 'speed', 'two'), STREAMS * FRAMES),
   ];
   const files = (before + fromFiles()) / 2;
   const rates = [one.seconds, files].map((seconds) => Math.round((STREAMS * FRAMES) / seconds));
@@ -89,7 +77,7 @@ async function* delay(brokers: string, frames: readonly StoredFrame[]): AsyncGen
       'output.codes=false',
       `kafka.commitSeconds=${seconds}`,
     );
-    const worker = startWorker([...wordsFor('index', brokers, topic, topic), ...sets]);
+    const worker = startWorker([...workerWords('index', brokers, topic, topic), ...sets]);
     await waitFor('the worker', () => worker.partitions.size > 0);
     const consumer = await readTopics({
       brokers,
@@ -140,7 +128,7 @@ async function* costs(brokers: string): AsyncGenerator<Figure> {
     const frames = 600 * clips.length;
     const { cpu } = await timeWorkers(
       1,
-      [...wordsFor(pipeline, brokers, topic, topic), ...settings('kafka.snapshotSeconds=15')],
+      [...workerWords(pipeline, brokers, topic, topic), ...settings('kafka.snapshotSeconds=15')],
       frames,
     );
     const sizes: string[] = [];
@@ -180,7 +168,7 @@ export async function* camerasOnACore(): AsyncGenerator<Figure> {
       await feed(broker.address, pipeline, frames, { streams, count: FRAMES });
       const { cpu } = await timeWorkers(
         1,
-        wordsFor(pipeline, broker.address, pipeline, `${pipeline}-out`),
+        workerWords(pipeline, broker.address, pipeline, `${pipeline}-out`),
         streams * FRAMES,
       );
       yield {

@@ -66,3 +66,17 @@ export async function finish(worker: Worker): Promise<Worker> {
   if (status === 0) return worker;
   throw new Error(`a worker ended with ${status}:\n${worker.lines.map(({ msg }) => msg).join('\n')}`);
 }
+
+/** The command for a worker of one thread. */
+export const workerWords = (pipeline: string, brokers: string, topic: string, prefix: string): string[] => [
+  'run',
+  pipeline,
+  '--brokers',
+  brokers,
+  '--topic',
+  topic,
+  '--out-prefix',
+  prefix,
+  '--threads',
+  '1',
+];

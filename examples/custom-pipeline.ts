@@ -30,13 +30,16 @@ function everySeconds(seconds: number): MonoTypeOperatorFunction<Frame | ShotEnd
     });
 }
 
+/** As the command does, it passes over the parts of a frame that stand still. */
+const ASSIGN = { method: 'ntn', stillRadius: 0.2 };
+
 const model = await loadModel();
 
 await from(readFrames(process.argv[2] ?? 'clip.mp4'))
   .pipe(
     markShots(),
     everySeconds(0.5),
-    eachChannel(model.channels, (channel) => pipe(describe(channel.settings.features), encodeShots(channel))),
+    eachChannel(model.channels, (channel) => pipe(describe(channel.settings.features), encodeShots(channel, ASSIGN))),
     scoreConcepts(model),
   )
   .forEach(({ startFrame, endFrame, concepts }) => {

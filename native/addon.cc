@@ -39,7 +39,7 @@ NAPI_MODULE_INIT() {
       {"setThreads", guarded<callSetThreads>},
       {"vectorLevel", guarded<callVectorLevel>},
   };
-  for (const Calls& calls : {own, encodingCalls(), learningCalls(), segmentationCalls(), watchingCalls()}) {
+  for (const Calls& calls : {own, encodingCalls(), learningCalls(), segmentationCalls(), graphCalls(), watchingCalls()}) {
     for (const auto& [name, callback] : calls) {
       napi_value function;
       napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, nullptr, &function);

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "heap.h"
 #include "kernels.h"
 
 namespace framesift {
@@ -12,36 +13,7 @@ namespace {
 struct Key {
   double cost;
   int32_t edge;
-};
-
-class Heap {
- public:
-  bool empty() const { return keys_.empty(); }
-
-  void push(Key key) {
-    size_t at = keys_.size();
-    keys_.push_back(key);
-    for (; at > 0 && keys_[(at - 1) / 2].cost > key.cost; at = (at - 1) / 2) keys_[at] = keys_[(at - 1) / 2];
-    keys_[at] = key;
-  }
-
-  Key pop() {
-    const Key top = keys_[0], last = keys_.back();
-    const size_t size = keys_.size() - 1;
-    size_t at = 0;
-    for (size_t child = 1; child < size; child = 2 * at + 1) {
-      child += (child + 1 < size) & (keys_[child + 1].cost < keys_[child].cost);
-      if (keys_[child].cost >= last.cost) break;
-      keys_[at] = keys_[child];
-      at = child;
-    }
-    keys_[at] = last;
-    keys_.pop_back();
-    return top;
-  }
-
- private:
-  std::vector<Key> keys_;
+  bool operator<(const Key& other) const { return cost < other.cost; }
 };
 
 struct Edge {
@@ -57,7 +29,9 @@ struct Edge {
 class Lists {
  public:
   Lists(size_t size, const BorderList& borders) : spans_(size), edges_(2 * borders.count) {
-    for (size_t e = 0; e < borders.count; e++) spans_[borders.from[e]].count++, spans_[borders.to[e]].count++;
+    for (size_t e = 0; e < borders.count; e++) {
+      for (const int32_t end : {borders.from[e], borders.to[e]}) spans_[end].count++;
+    }
     for (size_t node = 0, first = 0; node < size; node++) {
       spans_[node].first = first;
       first += std::exchange(spans_[node].count, 0);
@@ -94,7 +68,7 @@ size_t agglomerate(size_t size, const BorderList& borders, Rule rule, const Stop
   std::vector<Edge> edges(borders.count);
   std::vector<int32_t> edgeTo(size, -1), kept(borders.count + 1);
   Lists around(size, borders);
-  Heap heap;
+  Heap<Key> heap;
   const auto enqueue = [&](int32_t e) {
     if (edges[e].cost < edges[e].key) heap.push({edges[e].key = edges[e].cost, e});
   };

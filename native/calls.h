@@ -1,6 +1,7 @@
 // What every call from JavaScript shares. The calls are the only code that trusts nothing.
 #pragma once
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -26,6 +27,21 @@ inline Matrix readMatrix(const Value& value) {
 
 inline Writing readWriting(const Value& value) { return {float(value["scale"].number(-kLargest, kLargest)), value["adds"].flag()}; }
 
+inline bool allBelow(const int32_t* indices, size_t count, size_t limit) {
+  uint32_t most = 0;
+  for (size_t i = 0; i < count; i++) most = std::max<uint32_t>(most, indices[i]);
+  return count == 0 || most < limit;
+}
+
+inline SparseMatrix readSparse(const Value& value, size_t size) {
+  const int32_t* starts = value["starts"].array<int32_t>(size + 1);
+  value.check(starts[0] == 0 && std::is_sorted(starts, starts + size + 1), "has rows out of order");
+  const size_t entries = starts[size];
+  const int32_t* targets = value["targets"].array<int32_t>(entries);
+  value.check(allBelow(targets, entries, size), "names a row that does not exist");
+  return {starts, targets, value["values"].array<float>(entries)};
+}
+
 template <double (*kCall)(const Arguments&)>
 napi_value guarded(napi_env env, napi_callback_info info) {
   Arguments args = {env, {}};
@@ -45,6 +61,7 @@ using Calls = std::vector<std::pair<const char*, napi_callback>>;
 Calls encodingCalls();
 Calls learningCalls();
 Calls segmentationCalls();
+Calls graphCalls();
 Calls watchingCalls();
 
 }  // namespace framesift

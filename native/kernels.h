@@ -1,5 +1,5 @@
-// The kernels. Each has a twin of the same name in src/kernels/plain/, and src/kernels/types.ts
-// describes the arguments. They trust those arguments: calls_*.cc check them.
+// The kernels. Each has a twin of the same name in src/kernels/plain/, and src/kernels/contract.ts
+// describes them. They trust those arguments: calls_*.cc check them.
 #pragma once
 
 #include <cstddef>

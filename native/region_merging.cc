@@ -11,6 +11,7 @@
 #include <limits>
 #include <vector>
 
+#include "heap.h"
 #include "kernels.h"
 #include "scratch.h"
 #include "simd.h"
@@ -60,44 +61,7 @@ struct Key {
 
 constexpr Key kNoKey = {kNever, kNone, kNone};
 
-class Queue {
- public:
-  bool empty() const { return keys_.empty(); }
-  const Key& least() const { return keys_[0]; }
-  const std::vector<Key>& keys() const { return keys_; }
-  void clear() { keys_.clear(); }
-
-  void push(const Key& key) {
-    keys_.push_back(key);
-    rise(keys_.size() - 1, key);
-  }
-
-  /** The hole goes down to a leaf first, which takes no unpredictable branch. */
-  Key pop() {
-    const Key top = keys_[0], last = keys_.back();
-    keys_.pop_back();
-    size_t at = 0;
-    for (size_t child = 1; child + 1 < keys_.size(); child = 2 * at + 1) {
-      child += keys_[child + 1] < keys_[child];
-      keys_[at] = keys_[child];
-      at = child;
-    }
-    if (2 * at + 2 == keys_.size()) {
-      keys_[at] = keys_.back();
-      at = keys_.size() - 1;
-    }
-    if (!keys_.empty()) rise(at, last);
-    return top;
-  }
-
- private:
-  void rise(size_t at, Key key) {
-    for (; at > 0 && key < keys_[(at - 1) / 2]; at = (at - 1) / 2) keys_[at] = keys_[(at - 1) / 2];
-    keys_[at] = key;
-  }
-
-  std::vector<Key> keys_;
-};
+using Queue = Heap<Key>;
 
 enum class PairState : uint8_t { kAwake, kAsleep, kGone };
 

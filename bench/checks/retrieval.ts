@@ -15,7 +15,7 @@ const FEW = 5;
 const labelOf = (stream: string): string => basename(dirname(stream));
 
 /** Each image in turn is the query, and the others of its class are to be found. */
-export function retrievalAp(rows: readonly ShotRow[]): number {
+function retrievalAp(rows: readonly ShotRow[]): number {
   return mean(
     rowsOf(gram(stack(rows.map(({ values }) => values)))).map((cosines, query) => {
       const others = indices(rows.length).filter((i) => i !== query);

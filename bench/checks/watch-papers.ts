@@ -10,7 +10,7 @@ import { atMost, type Figure } from '../figure.js';
 import { asBytes, PEERS, preparePython } from '../peers.js';
 
 /** The paper's test errors, with the slack that its missing settings are allowed. */
-export const UCR_BARS = { GunPoint: 0.047, Coffee: 0.04, Trace: 0.04, CBF: 0.04, ECG200: 0.1, OSULeaf: 0.17 };
+const UCR_BARS = { GunPoint: 0.047, Coffee: 0.04, Trace: 0.04, CBF: 0.04, ECG200: 0.1, OSULeaf: 0.17 };
 
 export function ucrError(name: string, ...words: string[]): number {
   const model = scratchPath('model.fsm');

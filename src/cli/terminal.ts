@@ -17,7 +17,8 @@ export interface Terminal extends Monitor {
 }
 
 export function count(amount: number, noun: string): string {
-  return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
+  // toLocaleString would first load its tables, for 15 ms.
+  return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 function statusLine(stage: string, fraction: number | undefined, frames: number | undefined, seconds: number): string {

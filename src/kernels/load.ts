@@ -1,8 +1,8 @@
 import { isMainThread } from 'node:worker_threads';
 import { causeOf, UsageError } from '../errors.js';
 import { requireLater } from '../home.js';
+import type { Kernels } from './contract.js';
 import { plainKernels } from './plain/index.js';
-import type { Kernels } from './types.js';
 
 /** Slowest first. */
 const VARIANTS = ['js', 'baseline', 'avx2', 'avx512'] as const;

@@ -22,12 +22,12 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<
 export function whole(least: number, most: number = Number.MAX_SAFE_INTEGER): z.ZodNumber {
   const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
   const error = `expected a whole number ${range}`;
-  return z.number(error).int(error).min(least, error).max(most, error);
+  return z.number(error).check(z.int(error), z.gte(least, error), z.lte(most, error));
 }
 
 export function between(least: number, most: number): z.ZodNumber {
   const error = `expected a number from ${least} to ${most}`;
-  return z.number(error).min(least, error).max(most, error);
+  return z.number(error).check(z.gte(least, error), z.lte(most, error));
 }
 
 function explain(issue: z.core.$ZodIssue, prefix: readonly string[]): string {

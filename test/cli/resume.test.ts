@@ -1,6 +1,6 @@
 // Runs on files that are killed, interrupted or crashed, and then run again.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, it } from 'vitest';
 import { makeSampleVideo } from '../../scripts/sample-video.js';
 import { findFfmpeg } from '../../src/io/media/ffmpeg-path.js';
@@ -96,4 +96,20 @@ it('a journal of version 1 still puts in place what its run left aside', async (
   cpSync(`${ROOT}/test/samples/shots-v1.arrow`, at('old', '.aside.tmp'));
   await succeed('run', 'index', inputs[0], '--out', at('old'));
   expect(existsSync(at('old', 'shots', '20260101T000000000Z-00000000-00000000.arrow'))).toBe(true);
+});
+
+it('reads a video with an ffmpeg from before 5.1, which knows another flag for the frame rate', async () => {
+  const script = `#!/bin/sh
+case "$*" in
+  -version) echo 'ffmpeg version 4.4'; echo 'libavformat 58. 76.100'; exit;;
+  *-fps_mode*) echo "[error] Unrecognized option 'fps_mode'." >&2; exit 1;;
+esac
+exec "${findFfmpeg().path}" "$@"
+`;
+  writeFileSync(at('old-ffmpeg'), script, { mode: 0o755 });
+  const { done } = start(['run', 'index', at('short.avi'), '--out', at('old')], {
+    env: { FFMPEG_PATH: at('old-ffmpeg') },
+  });
+  expect(await done).toMatchObject({ status: 0, stderr: '' });
+  expect(readRows(at('old'), 'shots').length).toBeGreaterThan(0);
 });

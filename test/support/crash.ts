@@ -13,10 +13,12 @@ export function crashOnce(mark, count) {
       const post = parentPort.postMessage.bind(parentPort);
       const poisoned = [];
       parentPort.postMessage = (notice) => {
-        if (notice.event.type === 'outcome' && poisoned.shift()) process.exit(1);
-        if (/^out/.test(notice.event.type) && ++sent === ${count} && !fs.existsSync(${JSON.stringify(mark)})) {
-          fs.writeFileSync(${JSON.stringify(mark)}, '');
-          process.exit(1);
+        for (const { type } of notice.events ?? []) {
+          if (type === 'outcome' && poisoned.shift()) process.exit(1);
+          if (/^out/.test(type) && ++sent === ${count} && !fs.existsSync(${JSON.stringify(mark)})) {
+            fs.writeFileSync(${JSON.stringify(mark)}, '');
+            process.exit(1);
+          }
         }
         post(notice);
       };

@@ -2,7 +2,7 @@ import { seededRandom } from '../../src/methods/maths/random.js';
 import { encodeImage, write } from './files.js';
 import { normal, picture } from './synthetic.js';
 
-export const TEXTURES = {
+const TEXTURES = {
   bars: (x, _y, pitch) => Math.sin(x / pitch),
   dots: (x, y, pitch) => Math.sin(x / pitch) * Math.sin(y / pitch),
   waves: (x, y, pitch) => Math.sin((y + 4 * Math.sin(x / 6)) / pitch),

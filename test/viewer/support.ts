@@ -19,7 +19,7 @@ export const ODD = `<img src=x onerror="window.hacked=1"> 50% a&b#c?d+é\u202e`;
 export const ODD_SHOWN = ODD.replace('\u202e', '\\u202e');
 
 /** Not `fetch`, which would not send our own Host. */
-export function clientOf(url) {
+function clientOf(url) {
   const ask = (path, query = {}, { method = 'GET', headers = {}, body } = {}) =>
     new Promise((resolve, reject) => {
       const { hostname, port } = new URL(url);

@@ -49,8 +49,14 @@ export const liveEpoch = (): number => Math.floor((Date.now() - Date.UTC(2020, 0
 
 type Named = Omit<Input, 'epoch'>;
 
+/** Made at its first use, which most runs never come to. */
+let collator: Intl.Collator | undefined;
+
 /** Puts 2.jpg before 10.jpg. */
-export const naturalOrder = new Intl.Collator('en', { numeric: true }).compare;
+export function naturalOrder(a: string, b: string): number {
+  collator ??= new Intl.Collator('en', { numeric: true });
+  return collator.compare(a, b);
+}
 
 const isFolder = async (path: string): Promise<boolean> =>
   (await stat(path).catch(() => undefined))?.isDirectory() ?? false;

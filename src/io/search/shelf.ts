@@ -6,7 +6,7 @@ import { causeOf } from '../../errors.js';
 import type { Bits, Matrix } from '../../kernels/types.js';
 import { SCALARS, wordsFor } from '../../methods/search/sign-codes.js';
 
-export const SHELF_VERSION = 1;
+const SHELF_VERSION = 1;
 
 /** What is kept of each shot, as doubles. `stream` and `file` are places in lists. */
 export const FACTS = [

@@ -1,4 +1,4 @@
-import type { Kernels } from '../types.js';
+import type { Kernels } from '../contract.js';
 import { accumulate } from './accumulate.js';
 import { assignExact } from './assign-exact.js';
 import { assignNeighbours } from './assign-neighbours.js';

@@ -33,7 +33,7 @@ export function randomLayer(inputs: number, outputs: number, random: Random, gai
 }
 
 /** The directions of most variance, as columns. */
-export function leadingDirections(covariance: Tensor, most: number): Matrix {
+function leadingDirections(covariance: Tensor, most: number): Matrix {
   const { rows: size } = covariance;
   const { vectors } = spectrumOf(new Float64Array(covariance.values));
   const layer = zeros(size, Math.min(size, most));

@@ -122,7 +122,7 @@ interface Options {
   readonly sample: number;
 }
 
-export const robustCovarianceHead = ({ lambda, rounds, centre, sample }: Options): Head => ({
+const robustCovarianceHead = ({ lambda, rounds, centre, sample }: Options): Head => ({
   sample,
   start: () => ({}),
   forward: (_weights, shots) =>

@@ -4,7 +4,7 @@ import { InputError } from '../../errors.js';
  * 8-bit samples, row by row with no padding. `gray` and `rgb24` (interleaved) run from 0 to 255.
  * `yuv420p` is three planes as video decoders give them: BT.601, with luma from 16 to 235.
  */
-export const PIXEL_FORMATS = ['gray', 'rgb24', 'yuv420p'] as const;
+const PIXEL_FORMATS = ['gray', 'rgb24', 'yuv420p'] as const;
 export type PixelFormat = (typeof PIXEL_FORMATS)[number];
 
 export interface Picture {

@@ -1,9 +1,11 @@
 // Reverse-mode differentiation. An operation on tensors that want a gradient notes its own backward pass,
 // and `propagate` runs those from last to first. Results have the precision of their inputs: floats go to
 // the native kernels, and doubles, which finite differences need, to the twins.
+
+import type { Kernels } from '../../kernels/contract.js';
 import { kernels } from '../../kernels/load.js';
 import { plainKernels } from '../../kernels/plain/index.js';
-import type { Kernels, RealMatrix, Reals } from '../../kernels/types.js';
+import type { RealMatrix, Reals } from '../../kernels/types.js';
 import { alignedArray } from '../workspace.js';
 
 export interface Tensor extends RealMatrix {

@@ -65,7 +65,7 @@ function gathered({ values, columns }: Matrix, rows: readonly number[]): Matrix 
   return { values: out, rows: rows.length, columns };
 }
 
-export function kernelWords(members: readonly Matrix[], kernel: Pairwise, shortlist: number): KernelWords {
+function kernelWords(members: readonly Matrix[], kernel: Pairwise, shortlist: number): KernelWords {
   const candidatesFor = shortlists(stack(members.map((own) => mixRows(own, evenShares(own.rows)))), shortlist);
   const words = members.map((own) => {
     const [lifted, shares] = [kernel.lift(own), evenShares(own.rows)];

@@ -29,7 +29,7 @@ export interface Trained {
   readonly shots: number;
 }
 
-export function checkConcepts(names: readonly string[], examples: readonly LabelledInput[], what: string): void {
+function checkConcepts(names: readonly string[], examples: readonly LabelledInput[], what: string): void {
   if (names.length < 2) {
     throw new UsageError(
       `the only label is "${names[0]}"; training needs two or more to tell apart, such as one for all else`,

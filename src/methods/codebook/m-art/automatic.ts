@@ -34,7 +34,7 @@ function solidClusters(points: readonly Float32Array[], vigilance: number): Clus
   return sum(solid.map(({ count }) => count)) >= COVERED * points.length ? solid : undefined;
 }
 
-export function adjustVigilance(points: readonly Float32Array[], leastSeparation: number): Clustering {
+function adjustVigilance(points: readonly Float32Array[], leastSeparation: number): Clustering {
   let vigilance = VIGILANCE.start;
   while (vigilance > VIGILANCE.least && solidClusters(points, vigilance)) vigilance *= VIGILANCE.shrink;
   let finest: Cluster[] = [];
