@@ -1,3 +1,5 @@
+import type { Readable } from 'node:stream';
+
 /** Thrown when a stream ends in the middle of something. */
 export class EndOfBytes extends Error {}
 
@@ -45,4 +47,35 @@ export function byteReader(chunks: AsyncIterable<Uint8Array>): ByteReader {
 
 export function slicesOf(bytes: Uint8Array, size: number): Uint8Array[] {
   return Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
+}
+
+/** A stream's own iterator joins its chunks, which copies them, and stops and starts the pipe for each. This reads `ahead` bytes. */
+export async function* chunksOf(stream: Readable, ahead: number): AsyncGenerator<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let waiting = 0;
+  let wake = (): void => undefined;
+  let failure: Error | undefined;
+  stream.on('data', (chunk: Uint8Array) => {
+    chunks.push(chunk);
+    waiting += chunk.length;
+    if (waiting >= ahead) stream.pause();
+    wake();
+  });
+  stream.on('error', (error) => {
+    failure = error;
+  });
+  stream.on('close', () => wake());
+  while (chunks.length > 0 || !stream.closed) {
+    const chunk = chunks.shift();
+    if (chunk) {
+      waiting -= chunk.length;
+      yield chunk;
+    } else {
+      stream.resume();
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+    }
+  }
+  if (failure) throw failure;
 }

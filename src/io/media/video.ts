@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { InputError } from '../../errors.js';
-import { EndOfBytes } from './byte-reader.js';
+import { chunksOf, EndOfBytes } from './byte-reader.js';
 import { correctionsFor } from './corrections.js';
 import { findFfmpeg, guessFfmpeg, isWrongGuess, type Launcher } from './ffmpeg-path.js';
 import { type Ffmpeg, type FfmpegOptions, startFfmpeg } from './ffmpeg-process.js';
@@ -15,6 +15,7 @@ const CODECS = {
 
 /** How often an ffmpeg that was killed, as by the system when memory is short, is started again. */
 const MOST_RESTARTS = 3;
+const READ_AHEAD = 2 ** 20;
 
 export interface VideoOptions extends FfmpegOptions {
   readonly codec: keyof typeof CODECS;
@@ -92,7 +93,7 @@ export async function* decodeVideo(input: VideoInput, options: VideoOptions): As
     let unfiltered = false;
     try {
       try {
-        for await (const packet of readNut(ffmpeg.output)) {
+        for await (const packet of readNut(chunksOf(ffmpeg.output, READ_AHEAD))) {
           if (!known.filters) {
             known.filters = await filtersFor(input, ffmpeg, options);
             unfiltered = known.filters.length > 0;
