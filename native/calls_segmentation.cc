@@ -1,4 +1,4 @@
-// The checked calls of the kernels that segment frames pixel by pixel.
+// The checked calls of the kernels that segment frames and radar scenes pixel by pixel.
 #include <algorithm>
 
 #include "calls.h"
@@ -86,6 +86,19 @@ double callSaturate(const Arguments& args) {
   return 0;
 }
 
+double callToPower(const Arguments& args) {
+  const auto [values, count] = args.at(0, "values").anyArray<float>();
+  toPower(values, count, args.at(1, "squares").flag(), args.at(2, "most").number(0, kLargest), args.at(3, "floor").number(0, INFINITY));
+  return 0;
+}
+
+double callAddCells(const Arguments& args) {
+  const auto [row, width] = args.at(0, "row").anyArray<float>();
+  const size_t side = args.at(1, "side").whole(1), cells = divideUp(width, side);
+  addCells(row, width, side, args.at(2, "sums").array<float>(cells), args.at(3, "counts").array<float>(cells));
+  return 0;
+}
+
 double callLookUp(const Arguments& args) {
   const auto [indices, count] = args.at(0, "indices").anyArray<int32_t>();
   const auto [table, size] = args.at(1, "table").anyArray<int32_t>();
@@ -158,6 +171,8 @@ Calls segmentationCalls() {
       {"contrast", guarded<callContrast>},
       {"rootSteps", guarded<callRootSteps>},
       {"saturate", guarded<callSaturate>},
+      {"toPower", guarded<callToPower>},
+      {"addCells", guarded<callAddCells>},
       {"lookUp", guarded<callLookUp>},
       {"findRunEnds", guarded<callFindRunEnds>},
       {"countOverlaps", guarded<callCountOverlaps>},

@@ -83,10 +83,13 @@ void seedFields(const float* sides, size_t count, const float* radii, float* fie
   for (size_t i = 0; i < count; i++) store(fields + kFields * i, sides[i] * signs > limits ? Quad{} : kFar - Quad{});
 }
 
-void proposeMask(const float* inside, const float* outside, const float* sides, size_t count, float lead, uint8_t* out) {
+void proposeMask(const float* inside, const float* outside, const float* sides, size_t count, float lead,
+                 uint8_t* __restrict out) {
+  // With no branch and no alias, the compiler makes vectors of this.
   for (size_t i = 0; i < count; i++) {
     const float near = inside[kFields * i], far = outside[kFields * i];
-    out[i] = std::min(near, far) >= kFar ? sides[i] > 0 : far - near + lead > 0;
+    const bool lost = (near >= kFar) & (far >= kFar);
+    out[i] = (lost & (sides[i] > 0)) | (!lost & (far - near + lead > 0));
   }
 }
 

@@ -264,6 +264,8 @@ void sumRegions(const Bands& image, const Labels& labels, double* sums);
 size_t findBorders(const Matrix& strength, const Labels& labels, size_t room, double* borders);
 void refineMotion(const Packed& now, const Packed& before, const Labels& labels, const SparseMatrix& neighbours,
                   float* motion);
+void toPower(float* values, size_t count, bool squares, float most, float floor);
+void addCells(const float* row, size_t width, size_t side, float* sums, float* counts);
 size_t mergeRegions(const RegionGraph& graph, double lambda, size_t most, const MergeList& out);
 size_t mergeAlike(const Looks& looks, const BorderList& borders, const Cues& cues, const Stop& stop, const MergeList& out);
 size_t mergeSure(size_t size, const double* degrees, const int32_t* regions, const BorderList& borders, size_t budget,

@@ -126,6 +126,10 @@ export interface Kernels {
   alongMainAxis(vectors: Matrix, weights: Float64Array, rows: Int32Array, out: Float64Array): void;
   /** Improves each region's x and y in `motion`. `neighbours` has the cost of a pixel's disagreement with each. */
   refineMotion(now: Packed, before: Packed, regions: Labels, neighbours: SparseMatrix, motion: Float32Array): void;
+  /** In place: what is below 0 becomes 0, is squared if asked, is kept to `most`, and gets `floor` added. NaN stays. */
+  toPower(values: Float32Array, squares: boolean, most: number, floor: number): void;
+  /** Adds up each `side` values of a row, and counts them. NaN and negative ones are passed over. */
+  addCells(row: Float32Array, side: number, sums: Float32Array, counts: Float32Array): void;
   /** The full lambda-schedule, until a cost is above `lambda` or `out` is full. Returns how many merges it made. */
   mergeRegions(graph: RegionGraph, lambda: number, out: MergeList): number;
   /** Merges superpixels by their looks, cheapest first. A border's weight is its length. Returns how many merges it made. */

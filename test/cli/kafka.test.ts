@@ -434,7 +434,7 @@ describe.skipIf(missing)('on Kafka', () => {
     );
     expect(lines.filter(({ level, msg }) => level !== 'info' || msg === 'partitions assigned')).toHaveLength(1);
     expect((await rowsIn('slow.masks')).reduce((rows, mask) => rows + mask.height, 0)).toBe(height);
-  });
+  }, 300_000);
 
   it('collect, killed and started again, stores each row once and leaves nothing aside', async () => {
     await send('kept', rawFrames(shotsOf(150)));

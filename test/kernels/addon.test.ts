@@ -48,6 +48,7 @@ const VALID = {
     1,
     new Float64Array(6),
   ],
+  addCells: () => [floats(5), 2, floats(3), floats(3)],
   rootSteps: () => [zeros(2, 3), 1, floats(12)],
   saturate: () => [floats(6), 1, 1, floats(6)],
   lookUp: () => [Int32Array.of(1, -1), new Int32Array(2), new Int32Array(2)],

@@ -30,6 +30,7 @@ import { minCut } from './min-cut.js';
 import { refineMotion } from './motion.js';
 import { columnProducts, multiply } from './multiply.js';
 import { holdStill, project } from './project.js';
+import { addCells, toPower } from './radar.js';
 import { mergeRegions } from './region-merging.js';
 import { resample } from './resample.js';
 import { sparseStep } from './sparse-step.js';
@@ -65,6 +66,8 @@ export const plainKernels: Kernels = {
   packColours,
   matchBlocks,
   contrast,
+  toPower,
+  addCells,
   alongMainAxis,
   countOverlaps,
   rootSteps,

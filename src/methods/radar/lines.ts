@@ -1,4 +1,5 @@
 // A scene's rows as floats. Windows over a scene are lists of lines, so that sliding one copies no pixel.
+import { kernels } from '../../kernels/load.js';
 import { type Scale, type Strip, samplesInRow } from './strip.js';
 
 /** One row, as an array for each band. A pixel with no data is NaN in all of them. */
@@ -43,10 +44,8 @@ export function lineOf(strip: Strip, y: number, bands: readonly number[]): Line 
 
 /** In place. `floor` is added, so that a zero has a logarithm. Noise subtraction leaves negative values, which count as zero. */
 export function convertToIntensity(values: Float32Array, scale: Scale, floor: number): void {
-  for (let x = 0; x < values.length; x++) {
-    const value = scale === 'db' ? Math.exp(NEPERS_A_DECIBEL * values[x]) : Math.max(0, values[x]);
-    values[x] = Math.min(scale === 'amplitude' ? value * value : value, FILL_ABOVE) + floor;
-  }
+  for (let x = 0; scale === 'db' && x < values.length; x++) values[x] = Math.exp(NEPERS_A_DECIBEL * values[x]);
+  kernels().toPower(values, scale === 'amplitude', FILL_ABOVE, floor);
 }
 
 /** What targets are sought in: the weighted sum of the bands. */

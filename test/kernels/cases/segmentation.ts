@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { matrix, normal } from '../../support/synthetic.js';
 import { imageCase, patches, REGIONS, randomBands, randomPacked, randomSparse, size } from './inputs.js';
 
@@ -46,6 +47,18 @@ export const segmentationCases = {
       vectors.set(vectors.map(() => 4 * normal(random)));
       kernels.matchBlocks(matrix(height, width, random), matrix(height, width, random), reach, vectors);
       return vectors;
+    },
+  },
+  'toPower and addCells': {
+    shape: { width: size(70), side: size(5), squares: fc.boolean() },
+    tolerance: 1e-5,
+    run(kernels, { width, side, squares }, random, make) {
+      const row = make(Float32Array, width);
+      row.set(row.map(() => (random() < 0.2 ? NaN : 3 * random() - 1)));
+      const [sums, counts] = [0, 1].map(() => make(Float32Array, Math.ceil(width / side)).fill(1));
+      kernels.addCells(row, side, sums, counts);
+      kernels.toPower(row, squares, 1.5, 0.25);
+      return [...sums, ...counts, ...row.map((value) => (Number.isNaN(value) ? -1 : value))];
     },
   },
   contrast: {
