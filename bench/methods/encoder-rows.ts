@@ -34,7 +34,7 @@ export const encoderSection: Section = {
   title: 'Encoders',
   method: `A row is \`config/index-NAME.yaml\`, with any \`--set\` words after the name; [encoders.md](encoders.md) explains them. They are
 measured as under Indexing, but on every 16th frame of ucf101-8 with a clip as one shot. A head is learned anew for each fold. Training is on
-Scene-15, or for \`block-subspaces\` on ucf101-8, and its memory is the process's peak. An empty cell, or a config with no row, has not been measured.`,
+Scene-15, or for \`block-subspaces\` on ucf101-8, and its memory is the process's peak. Scene-15 has no motion, so \`block-subspaces\` has no score there. Other work shared the machine, so times may be off by a third.`,
   columns: ['Scene-15', 'ucf101-8', 'values in a code', 'training, s', 'training, GB', 'ms a frame'],
   scores: 2,
   rows: [

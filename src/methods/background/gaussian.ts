@@ -203,7 +203,7 @@ export function observe(
     parts.filter((_, i) => natures[i] === nature),
   );
   const blobs = objects.map((runs) => withoutHoles(runs, LARGEST_HOLE));
-  background.held = ([] as Run[]).concat(...blobs, ...rims);
+  background.held = blobs.concat(rims).flat();
   paint(holds.fill(0), image, phantoms.flat(), 1 / PHANTOM_FRAMES, FRINGE);
   const patient = Math.max(1e-7, seconds / settings.absorbSeconds);
   paint(
