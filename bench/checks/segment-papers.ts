@@ -126,7 +126,8 @@ async function* quantization(images: number): AsyncGenerator<Figure> {
 
 export async function* segmentPapers(full: boolean): AsyncGenerator<Figure> {
   yield* sheppLogan();
-  yield atLeast('Information Cut on Wine', uciAccuracy('wine', [0, 1, 2], full ? 5 : 1), 0.95, 3);
+  // One seed's accuracy is a point off the mean either way, which is more than the margin.
+  yield atLeast('Information Cut on Wine, mean of 20 seeds', uciAccuracy('wine', [0, 1, 2], 20), 0.95, 3);
   if (!full) return;
   yield atLeast('Information Cut on Pendigits 0-2', uciAccuracy('pendigits_test', [0, 1, 2], 3), 0.82, 3);
   yield* quantization(6);
