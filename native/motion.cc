@@ -120,8 +120,7 @@ class Refinement {
       if (known_->keys[i] == key) return known_->sums[i] / samples;
     }
     const int32_t width = before_.width, height = before_.height;
-    Ints place, sums = {};
-    for (size_t i = 0; i < kLanes; i++) place[i] = begin + i;
+    Ints place = laneNumbers() + begin, sums = {};
     for (int32_t s = begin; s < end; s += kLanes, place += int32_t{kLanes}) {
       const Ints xs = load<Ints>(samples_.xs + s) + dx;
       const Ints ys = load<Ints>(samples_.ys + s) + dy;

@@ -55,7 +55,7 @@ void Shortlist::takeAbove(const float* all, size_t paddedSize, float least) {
   const Floats threshold = splat(std::max(least, kLogZero));
   size_t found = 0;
 #if defined(__AVX512F__)
-  Ints indices = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  Ints indices = laneNumbers();
   for (size_t k = 0; k < paddedSize; k += kLanes, indices += int32_t{kLanes}) {
     const uint32_t bits = greaterBits(load(all + k), threshold);
     const __m512i chosen = _mm512_mask_compress_epi32(__m512i(indices), bits, __m512i(indices));

@@ -10,7 +10,7 @@ import { kernels } from '../../kernels/load.js';
 import { BACKGROUND_BANDS, type Bands } from '../../kernels/types.js';
 import type { Cleaner } from '../cleaning/slot.js';
 import { areaOf, connect, packRuns, type Run, runsOf, withoutHoles } from '../detection/blobs.js';
-import { indices, quantile, select } from '../maths/vector.js';
+import { indices, quantile } from '../maths/vector.js';
 import { between, flag, section, whole } from '../options.js';
 import { bandOf, bandsLike } from '../picture/bands.js';
 import { reusedArrays } from '../workspace.js';
@@ -89,7 +89,7 @@ function burstOf(now: Float32Array, model: Float32Array, holds: Float32Array, ba
     const at = Math.floor(SAMPLES[i] * area);
     if (holds[at] === 0) GAPS[count++] = (now[band * area + at] - model[band * area + at]) ** 2;
   }
-  return count > 0 ? BURST.factor * select(GAPS.subarray(0, count), Math.floor(BURST.quantile * count)) : 0;
+  return count > 0 ? BURST.factor * quantile(GAPS.subarray(0, count), BURST.quantile) : 0;
 }
 
 function floorsFor({ values }: Bands, model: Float32Array, holds: Float32Array): typeof FLOORS {

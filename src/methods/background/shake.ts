@@ -2,7 +2,7 @@
 // those edges are compared, and only up to a factor, so a change of light does not matter.
 
 import type { Matrix } from '../../kernels/types.js';
-import { select } from '../maths/vector.js';
+import { quantile } from '../maths/vector.js';
 import { valueAt } from '../picture/resize.js';
 
 const CELLS = 500;
@@ -86,7 +86,7 @@ function presenceOf(now: Float64Array, usual: Float64Array): Pick<Alignment, 'fo
     now[i] /= usual[i] || FLAT;
     sizes[i] = Math.abs(now[i]);
   }
-  const contrast = select(sizes, sizes.length >> 1);
+  const contrast = quantile(sizes, 0.5);
   let found = 0;
   for (let i = 0; i < now.length; i++) if (now[i] > contrast / 3 && now[i] > 0.02) found++;
   return { found: found / now.length, contrast };

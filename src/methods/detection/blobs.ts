@@ -1,6 +1,6 @@
 // Sets of pixels as runs, and their connected parts.
 import { kernels } from '../../kernels/load.js';
-import { rootOf, separate, setsOf } from '../graph/grouping.js';
+import { membersOf, rootOf, separate, setsOf } from '../graph/grouping.js';
 import { reusedArrays } from '../workspace.js';
 
 export interface Run {
@@ -59,13 +59,7 @@ export function connect<Own extends Run>(runs: readonly Own[], gap: number): Own
         parents[rootOf(parents, i)] = rootOf(parents, at);
     }
   }
-  const parts: Own[][] = [];
-  const { labels } = setsOf(parents);
-  for (let i = 0; i < runs.length; i++) {
-    if (labels[i] === parts.length) parts.push([]);
-    parts[labels[i]].push(runs[i]);
-  }
-  return parts;
+  return membersOf(setsOf(parents)).map((members) => members.map((member) => runs[member]));
 }
 
 /** Joins it to the last run, if they touch. */
