@@ -16,6 +16,7 @@ const INTRODUCTION = `# Methods
 <!-- Made by "npm run methods". Edit bench/methods/. -->
 
 [config.md](config.md) has each method's options, and [benchmarks.md](benchmarks.md) the hardware and the data.
+The times here are from a build with slower kernels and start-up, so use them only to compare the rows of one table.
 `;
 
 const wanted = process.argv.slice(2);
