@@ -1,5 +1,6 @@
 // The compacted topic that holds a group's state. A key is the JSON list [group, topic, partition, ...name],
 // and all the records of an input partition are in one partition here.
+import { giveBack, inOwnPages } from '../pages.js';
 import { connect } from './client.js';
 import { createConsumer, pulled } from './consumer.js';
 import type { Outgoing } from './producer.js';
@@ -64,7 +65,9 @@ export async function readState(
         const own = prefixes.findIndex((prefix) => key.startsWith(prefix));
         if (own < 0) continue;
         const name = `[${key.slice(prefixes[own].length)}`;
-        if (value) found[own].set(name, value);
+        const replaced = found[own].get(name);
+        if (replaced) giveBack(replaced);
+        if (value) found[own].set(name, inOwnPages(value));
         else found[own].delete(name);
       }
     }

@@ -1,6 +1,8 @@
 // Hands the lanes' items to the worker threads, and gathers what comes back. Each lane has only a few items
 // with its worker, so a busy stream takes its turn with the others however much of it waits.
+
 import { deadLetter, originOf } from '../../io/kafka/dead-letters.js';
+import { giveBack } from '../../io/pages.js';
 import type { Pool } from '../pool.js';
 import { addParts, type Batch, emptyBatch } from './batch.js';
 import type { Item, Lane } from './lane.js';
@@ -127,6 +129,8 @@ export class Dispatcher {
     this.sessions.set(lane.id, { lane, partition });
     this.service.totals.streams++;
     const snapshot = lane.snapshot && Buffer.concat(lane.snapshot);
+    // Or a worker that takes over would hold every stream twice: as it was stored, and restored.
+    lane.snapshot?.forEach(giveBack);
     lane.snapshot = undefined;
     if (snapshot) this.restoring.add(lane);
     return { stream: lane.name, numbering: lane.mark.base.numbering, snapshot };
