@@ -1,8 +1,8 @@
 // Neighbour search in space and time. src/methods/assignment/ntn.ts gives the rule.
 #include <atomic>
 
+#include "dense_scorer.h"
 #include "parallel.h"
-#include "scoring.h"
 
 namespace framesift {
 namespace {
@@ -13,20 +13,20 @@ constexpr size_t kLookahead = 6;
 /** Searches the grid cells [begin, end), from the start of a row. */
 class Band {
  public:
-  Band(const Matrix& points, const Gaussians& gaussians, const float* packed, const NeighbourSearch& search,
+  Band(const Matrix& points, const Gaussians& gaussians, const PackedGaussians& packed, const NeighbourSearch& search,
        const NeighbourCache& cache, const Posteriors& out)
       : points_(points),
         gaussians_(gaussians),
         search_(search),
         cache_(cache),
         out_(out),
-        scorer_(points, gaussians, packed),
         list_(gaussians.size() + 5 * kCandidates),
+        scorer_(points, gaussians, packed, search.margin, list_),
         takenFor_(gaussians.size(), SIZE_MAX) {}
 
   /** Returns how many Gaussians it evaluated. */
   size_t run(size_t begin, size_t end) {
-    const auto anchor = [this](size_t cell, const float* scores) { setAnchor(cell, scores); };
+    const auto anchor = [this](size_t cell) { setAnchor(cell); };
     const size_t width = search_.gridWidth;
     std::vector<size_t> cells, deferred;
     for (size_t cell = begin; cell < end; cell++) {
@@ -109,9 +109,9 @@ class Band {
     list_.writePosteriors(search_.cutoff, out_, cell, search_.repeats[cell]);
   }
 
-  void setAnchor(size_t cell, const float* scores) {
+  void setAnchor(size_t cell) {
     evaluated_ += gaussians_.size();
-    list_.takeCandidates(scores, scorer_.paddedSize, search_.margin);
+    list_.keepCandidates(search_.margin);
     uint16_t* candidates = cache_.candidates + cell * kCandidates;
     cache_.counts[cell] = list_.count;
     for (size_t i = 0; i < kCandidates; i++) candidates[i] = i < list_.count ? list_.components[i] : 0;
@@ -125,8 +125,8 @@ class Band {
   const NeighbourSearch search_;
   const NeighbourCache cache_;
   const Posteriors out_;
-  DenseScorer scorer_;
   Shortlist list_;
+  DenseScorer scorer_;
   /** The last cell that each component was listed for. */
   std::vector<size_t> takenFor_;
   size_t evaluated_ = 0;
@@ -136,7 +136,7 @@ class Band {
 
 size_t assignNeighbours(const Matrix& points, const Gaussians& gaussians, const NeighbourSearch& search,
                         const NeighbourCache& cache, const Posteriors& out) {
-  const float* packed = packGaussians(gaussians);
+  const PackedGaussians packed = packGaussians(gaussians);
   std::atomic<size_t> evaluated{0};
   parallelRanges(points.rows, kBandRows * search.gridWidth, [&](size_t begin, size_t end) {
     evaluated += Band(points, gaussians, packed, search, cache, out).run(begin, end);

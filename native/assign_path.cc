@@ -74,7 +74,7 @@ std::vector<float> slopesOf(const Gaussians& gaussians, float delta) {
 size_t walk(Path path, const Matrix& points, const Gaussians& gaussians, const std::vector<float>& slopes,
             const PathSearch& search, const Posteriors& out) {
   const size_t size = gaussians.size();
-  const size_t paddedSize = roundUp(size, kLanes);
+  const size_t paddedSize = roundUp(size, kScoresAtOnce);
   std::vector<float> bounds(paddedSize, kLogZero), growth(paddedSize), latest(paddedSize, kLogZero);
   std::fill_n(bounds.begin(), size, INFINITY);
   Shortlist list(size);

@@ -11,8 +11,6 @@
 namespace framesift {
 namespace {
 
-/** The length that a row is scaled to. The product of two such rows fits in 32 bits. */
-constexpr float kLength = 32000;
 constexpr size_t kBatch = 4 * kTileRows;
 constexpr size_t kRowsPerTask = 32 * kBatch;
 constexpr size_t kLookahead = 4;
@@ -31,19 +29,15 @@ inline void eachPair(const float* row, size_t dims, Use use) {
 
 /** Returns what one step of the rounded values is worth. */
 inline float roundRow(const float* row, size_t dims, int32_t* out) {
-  // Adding this leaves the nearest whole number in a float's low bits.
-  constexpr float kRounder = 3 << 22;
   Floats lows = {}, highs = {};
   eachPair(row, dims, [&](size_t, Floats low, Floats high) {
     lows += low * low;
     highs += high * high;
   });
   const float length = std::sqrt(sumOf(lows + highs));
-  const float scale = length > 0 ? kLength / length : 0;
-  eachPair(row, dims, [&](size_t i, Floats low, Floats high) {
-    store(out + i, (Words(low * scale + kRounder) & 0xffff) | Words(high * scale + kRounder) << 16);
-  });
-  return length * (1 / kLength);
+  const float scale = length > 0 ? kRoundedLength / length : 0;
+  eachPair(row, dims, [&](size_t i, Floats low, Floats high) { store(out + i, roundedPair(low * scale, high * scale)); });
+  return length * (1 / kRoundedLength);
 }
 
 inline float squaredGap(const float* row, size_t dims, const int32_t* rounded, float step) {

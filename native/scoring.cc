@@ -1,11 +1,13 @@
 #include "scoring.h"
 
-#include "scratch.h"
+#include <array>
 
 namespace framesift {
 namespace {
 
 constexpr size_t kBisections = 4;
+/** The widest store past the end of a list. */
+constexpr size_t kSlack = 16;
 
 /** `scores` is padded to whole vectors. NaN is passed over. */
 float largest(const float* scores, size_t count) {
@@ -26,59 +28,60 @@ size_t countAbove(const float* scores, size_t count, float threshold) {
   return sumOf(above);
 }
 
+using Octet = uint16_t __attribute__((vector_size(16)));
+
+/** For each byte, the places of its set bits. */
+constexpr auto kSetBits = [] {
+  std::array<std::array<uint16_t, 8>, 256> table = {};
+  for (size_t byte = 0; byte < table.size(); byte++) {
+    for (size_t bit = 0, found = 0; bit < 8; bit++) {
+      if (byte >> bit & 1) table[byte][found++] = bit;
+    }
+  }
+  return table;
+}();
+
 }  // namespace
 
 Shortlist::Shortlist(size_t size)
-    : components(size + kLanes), scores(size + kLanes), spareComponents_(size + kLanes), spareScores_(size + kLanes) {}
+    : components(size + kSlack), scores(size + kSlack), spareComponents_(size + kSlack), spareScores_(size + kSlack) {}
+
+void Shortlist::takeAbove(const float* all, size_t paddedSize, float least) {
+  // The floor keeps the padding out when every real score is NaN or minus infinity.
+  const Floats threshold = splat(least > kLogZero ? least : kLogZero);
+  uint16_t* const first = components.data();
+  uint16_t* to = first;
+  Octet base = {};
+  for (size_t k = 0; k < paddedSize; k += kScoresAtOnce) {
+    uint32_t bits = 0;
+    for (size_t i = 0; i < kScoresAtOnce; i += kLanes) bits |= greaterBits(load(all + k + i), threshold) << i;
+    for (size_t i = 0; i < kScoresAtOnce; i += 8, base += 8) {
+      const uint8_t byte = bits >> i;
+      store(to, load<Octet>(kSetBits[byte].data()) + base);
+      to += __builtin_popcount(byte);
+    }
+  }
+  count = to - first;
+}
 
 void Shortlist::takeBest(const float* all, size_t paddedSize, float margin) {
   best = largest(all, paddedSize);
   takeAbove(all, paddedSize, best - margin);
+  for (size_t i = 0; i < count; i++) scores[i] = all[components[i]];
+  store(&scores[count], splat(kLogZero));
 }
 
-void Shortlist::takeCandidates(const float* all, size_t paddedSize, float margin) {
-  best = largest(all, paddedSize);
-  if (countAbove(all, paddedSize, best - margin) > kCandidates) {
+void Shortlist::keepCandidates(float margin) {
+  if (count > kCandidates && countAbove(scores.data(), count, best - margin) > kCandidates) {
     float step = margin / 2;
     margin = 0;
     for (size_t round = 0; round < kBisections; round++, step /= 2) {
-      margin += countAbove(all, paddedSize, best - (margin + step)) > kCandidates ? 0 : step;
+      margin += countAbove(scores.data(), count, best - (margin + step)) > kCandidates ? 0 : step;
     }
     margin = std::max(margin, step);
   }
-  takeAbove(all, paddedSize, best - margin);
+  dropBelow(best - margin);
   if (count > kCandidates) keepBest(kCandidates);
-}
-
-void Shortlist::takeAbove(const float* all, size_t paddedSize, float least) {
-  // The floor keeps the padding out when every real score is NaN or minus infinity.
-  const Floats threshold = splat(std::max(least, kLogZero));
-  size_t found = 0;
-#if defined(__AVX512F__)
-  Ints indices = laneNumbers();
-  for (size_t k = 0; k < paddedSize; k += kLanes, indices += int32_t{kLanes}) {
-    const uint32_t bits = greaterBits(load(all + k), threshold);
-    const __m512i chosen = _mm512_mask_compress_epi32(__m512i(indices), bits, __m512i(indices));
-    store(&components[found], _mm512_maskz_cvtepi32_epi16(0xffff, chosen));
-    store(&scores[found], _mm512_mask_compress_ps(threshold, bits, load(all + k)));
-    found += __builtin_popcount(bits);
-  }
-#else
-  // Sixty-four components a word: the loop over set bits is the branch that can't be predicted.
-  for (size_t base = 0; base < paddedSize; base += 64) {
-    uint64_t bits = 0;
-    for (size_t k = base; k < std::min(base + 64, paddedSize); k += kLanes) {
-      bits |= uint64_t{greaterBits(load(all + k), threshold)} << (k - base);
-    }
-    for (; bits != 0; bits &= bits - 1) {
-      const size_t k = base + __builtin_ctzll(bits);
-      components[found] = k;
-      scores[found++] = all[k];
-    }
-  }
-#endif
-  count = found;
-  store(&scores[count], splat(kLogZero));
 }
 
 void Shortlist::score(const float* point, const Gaussians& gaussians) {
@@ -169,58 +172,6 @@ float Shortlist::writePosteriors(float cutoff, const Posteriors& out, size_t poi
     kept += density > 0;
   }
   return sum;
-}
-
-const float* packGaussians(const Gaussians& gaussians) {
-  thread_local Scratch<float> scratch;
-  const size_t dims = gaussians.means.columns;
-  const size_t depth = 2 * dims;
-  float* packed = scratch.take(packedSize(gaussians.size(), depth));
-  std::fill_n(packed, packedSize(gaussians.size(), depth), 0.0f);
-  for (size_t k = 0; k < roundUp(gaussians.size(), kTileColumns); k++) {
-    float* to = packed + packedIndex(k, 0, depth);
-    if (k >= gaussians.size()) {
-      to[0] = kLogZero;
-      continue;
-    }
-    const float* mean = gaussians.means.row(k);
-    const float* precision = gaussians.precisions.row(k);
-    double atOrigin = gaussians.logPeaks[k];
-    for (size_t d = 0; d < dims; d++) {
-      to[(1 + d) * kTileColumns] = mean[d] * precision[d];
-      to[(1 + dims + d) * kTileColumns] = -0.5f * precision[d];
-      atOrigin -= 0.5 * mean[d] * mean[d] * precision[d];
-    }
-    to[0] = atOrigin;
-  }
-  return packed;
-}
-
-DenseScorer::DenseScorer(const Matrix& points, const Gaussians& gaussians, const float* packed)
-    : paddedSize(roundUp(gaussians.size(), kTileColumns)), points_(points), packed_(packed) {
-  thread_local Scratch<float> expanded, scores;
-  expanded_ = expanded.take(kBatch * 2 * points.columns);
-  scores_ = scores.take(kBatch * paddedSize);
-}
-
-void DenseScorer::scoreQueue() {
-  const size_t dims = points_.columns;
-  const size_t depth = 2 * dims;
-  for (size_t i = 0; i < queued_; i++) {
-    const float* __restrict from = points_.row(queue_[i]);
-    float* __restrict to = expanded_ + i * depth;
-    for (size_t d = 0; d < dims; d++) {
-      to[d] = from[d];
-      to[dims + d] = from[d] * from[d];
-    }
-  }
-  std::fill(expanded_ + queued_ * depth, expanded_ + roundUp(queued_, kTileRows) * depth, 0.0f);
-  for (size_t k = 0; k < paddedSize; k += kTileColumns) {
-    const float* panel = packed_ + packedIndex(k, 0, depth);
-    for (size_t i = 0; i < queued_; i += kTileRows) {
-      multiplyTile(expanded_ + i * depth, depth, panel, scores_ + i * paddedSize + k, paddedSize);
-    }
-  }
 }
 
 }  // namespace framesift

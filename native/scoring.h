@@ -1,4 +1,4 @@
-// What the assignment kernels share: a point's log-density under all Gaussians or under a few,
+// What the assignment kernels share: a point's log-density under a few Gaussians,
 // and the way from those scores to posteriors.
 #pragma once
 
@@ -7,20 +7,25 @@
 
 #include "kernels.h"
 #include "simd.h"
-#include "tile.h"
 
 namespace framesift {
+
+/** The scores of all components are padded to a multiple of this. */
+constexpr size_t kScoresAtOnce = std::max<size_t>(kLanes, 8);
 
 /** Some components with their scores. It has room for every component, and a vector more. */
 class Shortlist {
  public:
   explicit Shortlist(size_t size);
 
-  /** Takes the components whose score is within `margin` of the best. `all` is padded with kLogZero. */
+  /** Takes the components whose value is above `least`, without their scores. `all` is padded with kLogZero. */
+  void takeAbove(const float* all, size_t paddedSize, float least);
+
+  /** Takes the components whose score is within `margin` of the best. */
   void takeBest(const float* all, size_t paddedSize, float margin);
 
-  /** The same, but the margin is narrowed by bisection, if need be, until kCandidates or fewer are in it. */
-  void takeCandidates(const float* all, size_t paddedSize, float margin);
+  /** Keeps those within `margin` of the best. It is narrowed by bisection, if need be, until kCandidates or fewer are. */
+  void keepCandidates(float margin);
 
   /** Scores `components[0..count)`, which the caller has set. */
   void score(const float* point, const Gaussians& gaussians);
@@ -43,49 +48,12 @@ class Shortlist {
   float best = kLogZero;
 
  private:
-  void takeAbove(const float* all, size_t paddedSize, float threshold);
   void dropBelow(float threshold);
   /** Keeps the `most` best, best first. Of equal scores the earlier one wins. */
   void keepBest(size_t most);
 
   std::vector<uint16_t> spareComponents_;
   std::vector<float> spareScores_;
-};
-
-/** The mixture as the right-hand side of [x, x^2] * [mean / variance, -1 / (2 variance)]. */
-const float* packGaussians(const Gaussians& gaussians);
-
-/** Scores points against every Gaussian, a batch at a time. */
-class DenseScorer {
- public:
-  DenseScorer(const Matrix& points, const Gaussians& gaussians, const float* packed);
-
-  /** Queues a point. `use(point, scores)` is called for it here, later, or in flush. */
-  template <typename Use>
-  void add(size_t point, Use use) {
-    prefetch(points_.row(point), points_.columns);
-    queue_[queued_++] = point;
-    if (queued_ == kBatch) flush(use);
-  }
-
-  template <typename Use>
-  void flush(Use use) {
-    scoreQueue();
-    for (size_t i = 0; i < queued_; i++) use(queue_[i], scores_ + i * paddedSize);
-    queued_ = 0;
-  }
-
-  const size_t paddedSize;
-
- private:
-  static constexpr size_t kBatch = 4 * kTileRows;
-  void scoreQueue();
-
-  const Matrix points_;
-  const float* const packed_;
-  float *expanded_, *scores_;
-  size_t queue_[kBatch];
-  size_t queued_ = 0;
 };
 
 /** sum(weights * (a - b)^2) */

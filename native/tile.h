@@ -22,6 +22,16 @@ constexpr size_t packedIndex(size_t column, size_t row, size_t depth) {
 
 constexpr size_t packedSize(size_t columns, size_t depth) { return roundUp(columns, kTileColumns) * (depth + 1); }
 
+/** The length that a row is scaled to, for a product in 16 bits. The product of two such rows fits in 32. */
+constexpr float kRoundedLength = 32000;
+
+/** The nearest whole numbers, as the two halves of each word. */
+inline Words roundedPair(Floats low, Floats high) {
+  // Adding this leaves the nearest whole number in a float's low bits.
+  constexpr float kRounder = 3 << 22;
+  return (Words(low + kRounder) & 0xffff) | Words(high + kRounder) << 16;
+}
+
 inline Floats times(float factor, Floats values) { return factor * values; }
 
 /** Each word is two 16-bit numbers, and gives the sum of their two products: twice the work of a float's. */

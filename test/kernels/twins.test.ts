@@ -38,9 +38,8 @@ it.runIf(process.env.CI)('has every variant that this CPU can run', () => {
 });
 
 it('has a case for every kernel', () => {
-  expect([...Object.keys(CASES).flatMap((name) => name.split(' and ')), 'prepare', 'setThreads'].sort()).toEqual(
-    Object.keys(plainKernels).sort(),
-  );
+  const named = Object.keys(CASES).flatMap((name) => name.replace(/,.*/, '').split(' and '));
+  expect(new Set([...named, 'prepare', 'setThreads'])).toEqual(new Set(Object.keys(plainKernels)));
 });
 
 describe.skipIf(variants.length === 1)('the native variants', () => {

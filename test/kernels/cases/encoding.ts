@@ -65,6 +65,31 @@ export const encodingCases = {
       return [...densely(out, shape.gaussians), likelihood / points.values.length];
     },
   },
+  // What rounding to 16 bits would get wrong: far from the origin, in uneven units, with some Gaussians far narrower.
+  'assignExact, ill-conditioned': {
+    shape: {
+      dims: size(70),
+      count: size(200, 64),
+      spread: fc.constantFrom(1, 30),
+      narrow: fc.constantFrom(1, 1e3, 1e5),
+    },
+    tolerance: 2e-3,
+    run(kernels, { dims, count, spread, narrow }, random, make) {
+      const units = indices(dims).map(() => 10 ** (4 * random() - 2));
+      const places = indices(4).map(() => units.map((unit) => unit * (50 + spread * normal(random))));
+      const widthOf = (k) => (k % 4 === 0 ? narrow ** -0.5 : 1) / Math.sqrt(dims);
+      const near = (k, d) => places[k % 4][d] + units[d] * widthOf(k) * normal(random);
+      const gaussians = {
+        means: matrix(count, dims, near),
+        precisions: matrix(count, dims, (k, d) => (1 + random()) / (units[d] * widthOf(k)) ** 2 / Math.sqrt(dims)),
+        logPeaks: matrix(1, count, random).values,
+        q: 1,
+      };
+      const out = posteriorsIn(make, 60, count);
+      kernels.assignExact(matrix(60, dims, near), gaussians, 8, out);
+      return densely(out, count);
+    },
+  },
   assignNeighbours: {
     shape: { ...mixtureCase, timeRadius: fc.constantFrom(0, 0.3, 9), spaceRadius: fc.constantFrom(0, 0.4, 9) },
     tolerance: 5e-4,

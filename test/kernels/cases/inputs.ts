@@ -22,7 +22,7 @@ export function densely({ width, counts, components, weights }, gaussians) {
   return dense;
 }
 
-export const mixtureCase = { across: size(9), down: size(40), dims: dimensions, gaussians: size(90), width: size(40) };
+export const mixtureCase = { across: size(9), down: size(40), dims: dimensions, gaussians: size(150), width: size(40) };
 
 export function mixtureInputs({ across, down, dims, gaussians, width }, random, make) {
   const points = asMatrix(wanderingGrid(across, down, dims, random));
