@@ -1,4 +1,4 @@
-// Replaces the command and its worker in dist/ by bundles. Each would otherwise load some 900 modules, which takes
+// Replaces the command, `run` and its worker in dist/ by bundles. Each would otherwise load some 900 modules, which takes
 // longer than a short clip does. The library is left as it is, so that it shares its RxJS with the caller.
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -11,10 +11,19 @@ const parts = join(root, 'dist', 'bundled');
 /** They hold native code, or find files of their own. */
 const LEFT_OUT = ['sharp', 'node-rdkafka', 'onnxruntime-node', 'geotiff', 'zstddec', 'prom-client'];
 
+/** `run` is apart from the other commands, or it would be cut into sixty parts for their sake. */
+const ENTRIES = ['cli/main', 'cli/run', 'runtime/worker'];
+/** Each must exist once in a thread: it holds state or classes, or it finds files by its own place. */
+const UNBUNDLED = ['home', 'errors', 'io/secrets', 'cli/log', 'cli/run'];
+
 /** @type {import('esbuild').Plugin} Every bundle is two folders below the root. */
-const homeStays = {
-  name: 'home stays',
-  setup: ({ onResolve }) => onResolve({ filter: /\/home\.js$/ }, () => ({ path: '../home.js', external: true })),
+const someStay = {
+  name: 'some stay',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\..*\/(home|errors|secrets|log|run)\.js$/ }, ({ path, resolveDir }) => {
+      const name = UNBUNDLED.find((own) => join(resolveDir, path) === join(root, 'src', `${own}.js`));
+      return name ? { path: `../${name}.js`, external: true } : undefined;
+    }),
 };
 
 /** @type {import('esbuild').Plugin} Zod's other languages are a quarter of the worker. */
@@ -39,9 +48,8 @@ function licencesOf(inputs) {
 
 /** @returns {Promise<void>} */
 export async function bundle() {
-  // Apart, so that neither is cut into more parts for the other's sake.
   const results = await Promise.all(
-    ['cli/main', 'runtime/worker'].map((entry) =>
+    ENTRIES.map((entry) =>
       build({
         absWorkingDir: root,
         entryPoints: { [entry]: `src/${entry}.ts` },
@@ -58,7 +66,7 @@ export async function bundle() {
           rxjs: join(dirname(createRequire(import.meta.url).resolve('rxjs/package.json')), 'dist/esm/index.js'),
         },
         external: LEFT_OUT,
-        plugins: [homeStays, englishOnly],
+        plugins: [someStay, englishOnly],
         banner: { js: "import { requireLater as require } from '../home.js';" },
         metafile: true,
         write: false,

@@ -2,7 +2,7 @@
 // stream, and each stream's snapshot in parts. A snapshot is in V8's serialisation format, which later
 // versions of Node read.
 import { DefaultDeserializer, serialize } from 'node:v8';
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../errors.js';
 import type { Snapshot } from '../operators/checkpoint.js';
 import { slicesOf } from './media/byte-reader.js';

@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { decode, encode } from '@msgpack/msgpack';
-import { z } from 'zod';
+import * as z from 'zod';
 import { causeOf, UsageError } from '../errors.js';
 import { inPackage } from '../home.js';
 import type { Model } from '../methods/model.js';
@@ -65,7 +65,7 @@ export function decodeModel(bytes: Buffer): Model {
   if (!digest(body).equals(bytes.subarray(DIGEST_AT, BODY_AT))) {
     throw new Error('it is damaged or cut short (its checksum is wrong); copy or train it again');
   }
-  const result = schema.safeParse(decode(body));
+  const result = schema.safeParse(decode(body), { jitless: true });
   if (!result.success) throw new Error(`it is malformed: ${z.prettifyError(result.error)}`);
   return result.data;
 }

@@ -1,6 +1,6 @@
 // How options are declared and checked, for methods, operators and configs alike.
 import { distance } from 'fastest-levenshtein';
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../errors.js';
 
 /** `did you mean "x"?` when one of `known` is close to `typed`, or else the whole list. */
@@ -52,7 +52,8 @@ export function parseOptions<Schema extends z.ZodType>(
   value: unknown,
   ...prefix: string[]
 ): z.output<Schema> {
-  const result = schema.safeParse(value, { reportInput: true });
+  // A schema is used once or twice, which would not repay compiling it.
+  const result = schema.safeParse(value, { reportInput: true, jitless: true });
   if (result.success) return result.data;
   throw new UsageError(explain(result.error.issues[0], prefix));
 }

@@ -1,5 +1,5 @@
 // A slot is one step of a pipeline, and a method is one way to do it.
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseOptions, section, suggestion } from './options.js';
 
 /** A method's name with its options, as a config gives them. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { contrastOf } from '../methods/boundaries/cumani.js';
 import { findEdgels } from '../methods/boundaries/subpixel.js';
 import { between, parseOptions, section } from '../methods/options.js';

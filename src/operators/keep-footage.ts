@@ -1,5 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { between, section, whole } from '../methods/options.js';
 import type { Picture } from '../methods/picture/frame.js';
 import { videoPictureOf } from '../methods/picture/preview.js';

@@ -1,5 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { between, parseOptions, section, whole } from '../methods/options.js';
 import { checkPicture, type Frame } from '../methods/picture/frame.js';
 import { thumbnailOf } from '../methods/shots/thumbnail.js';

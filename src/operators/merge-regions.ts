@@ -1,5 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { WINDOW_MARGIN } from '../methods/detection/detector.js';
 import { HALO } from '../methods/merging/grains.js';
 import { mergeSlot } from '../methods/merging/slot.js';

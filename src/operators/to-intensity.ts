@@ -1,5 +1,5 @@
 import { type OperatorFunction, pipe } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../errors.js';
 import { between, parseOptions, section, whole } from '../methods/options.js';
 import { applyCalibration, calibrate } from '../methods/radar/calibration.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { section } from '../methods/options.js';
 
 const url = z.string('expected a URL or a device').optional();

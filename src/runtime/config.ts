@@ -1,6 +1,5 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../errors.js';
-import { parseSettings, readConfigFile } from '../io/config-file.js';
 import { hasSceneName, hasVideoName } from '../io/media/names.js';
 import { pathNamedIn } from '../io/named-path.js';
 import { between, parseOptions, section, whole } from '../methods/options.js';
@@ -86,8 +85,15 @@ function check(layer: Layer): Configured {
   return { pipeline, config: parseOptions(section({ ...runtimeOptions, ...pipeline.options }), layer) };
 }
 
+/** A run with the defaults starts sooner without the parser. */
+const loadYaml = (): Promise<typeof import('../io/config-file.js')> => import('../io/config-file.js');
+
+async function layerOf(settings: readonly string[]): Promise<Layer> {
+  return settings.length > 0 ? (await loadYaml()).parseSettings(settings) : {};
+}
+
 async function readLayer(path: string): Promise<Layer> {
-  const layer = await readConfigFile(path);
+  const layer = await (await loadYaml()).readConfigFile(path);
   try {
     check(layer);
   } catch (error) {
@@ -126,12 +132,12 @@ export async function loadConfig(target: string, settings: readonly string[]): P
     throw new UsageError(`name a pipeline or a config before the inputs, as in: framesift run index ${target}`);
   }
   const base = PATH_LIKE.test(target) ? await readLayer(target) : { pipeline: target };
-  return check(layered(base, parseSettings(settings)));
+  return check(layered(base, await layerOf(settings)));
 }
 
 /** For the commands that take an optional `--config`. */
 export async function loadOptionalConfig(file: string | undefined, settings: readonly string[]): Promise<Configured> {
-  return check(layered(file === undefined ? {} : await readLayer(file), parseSettings(settings)));
+  return check(layered(file === undefined ? {} : await readLayer(file), await layerOf(settings)));
 }
 
 export function asIndexConfig({ config }: Configured): RuntimeConfig & IndexConfig {

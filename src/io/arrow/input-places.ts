@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { fingerprintOf } from '../../pipelines/fingerprint.js';
 import { OWN_PREFIX, writeAtomically } from '../atomic-file.js';
 import type { Input } from '../media/inputs.js';

@@ -4,7 +4,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { causeOf, UsageError } from '../../errors.js';
 import { OWN_PREFIX, syncFolder, writeAside } from '../atomic-file.js';
 

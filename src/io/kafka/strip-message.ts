@@ -1,5 +1,5 @@
 // The headers that make a frame message a radar strip. docs/kafka.md describes them.
-import { z } from 'zod';
+import * as z from 'zod';
 import { causeOf, InputError } from '../../errors.js';
 import { type Georeference, georeferenceSchema } from '../../methods/radar/georeference.js';
 import { checkSize, SCALES, samplesInRow } from '../../methods/radar/strip.js';

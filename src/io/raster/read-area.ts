@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { causeOf, UsageError } from '../../errors.js';
 import type { Area, MarkedRaster, Polygons } from '../../methods/detection/areas.js';
 import { samplesInRow } from '../../methods/radar/strip.js';

@@ -12,7 +12,7 @@
 // Departures: a walk starts, and leaves a dead end, at the first unseen cell rather than a random one;
 // it stays within bands of 16 grid rows, which can run in parallel; and a skipped Gaussian counts as
 // zero unless `skipped` says otherwise, since an old peak can outweigh the present one.
-import { z } from 'zod';
+import * as z from 'zod';
 import { kernels } from '../../kernels/load.js';
 import type { PathSearch } from '../../kernels/types.js';
 import { asMatrix } from '../descriptors.js';

@@ -4,7 +4,7 @@
 // whose posterior among the active ones is above a threshold (Eqs. 4.22-4.27).
 //
 // Departures: the best node is always followed, and the leaves that are left share all the weight.
-import { z } from 'zod';
+import * as z from 'zod';
 import { kernels } from '../../kernels/load.js';
 import { type Gaussians, rowOf, type Tree } from '../../kernels/types.js';
 import { asMatrix } from '../descriptors.js';

@@ -8,7 +8,7 @@
 // counts the same at all. Two bands of local roughness get the same treatment, for borders between
 // textures. And the sum is weighed against the contrast around it, so that a busy texture is not all
 // boundary while a faint edge in a smooth sky still is one.
-import { z } from 'zod';
+import * as z from 'zod';
 import { kernels } from '../../kernels/load.js';
 import { between } from '../options.js';
 import { type Bands, bandOf, bandsLike, blurInto } from '../picture/bands.js';

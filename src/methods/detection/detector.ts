@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { RegionGraph } from '../merging/region-graph.js';
 import { between } from '../options.js';
 

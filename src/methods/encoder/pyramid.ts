@@ -1,6 +1,6 @@
 // A spatial pyramid (Lazebnik, Schmid and Ponce 2006): a code for each cell of a few grids over the
 // frame, end to end. Every grid has the same share of the whole code's energy.
-import { z } from 'zod';
+import * as z from 'zod';
 import { concatenate } from '../maths/vector.js';
 
 const FORM = 'expected grids as rows x columns, such as 1x1+3x1';

@@ -1,6 +1,6 @@
 // From a scene's pixels to the Earth. Pixel coordinates are GDAL's: (0, 0) is the first pixel's outer corner.
 
-import { z } from 'zod';
+import * as z from 'zod';
 import { causeOf, InputError } from '../../errors.js';
 import { requireLater } from '../../home.js';
 

@@ -3,7 +3,7 @@
 //
 // Departures: the superpixels are grown rather than watersheds, and besides the border's mean
 // strength, the cost of a merge counts colour and texture, and is less for a small region.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Merge } from '../graph/agglomerate.js';
 import { REDUCTIONS } from '../graph/reduction.js';
 import { between, whole } from '../options.js';

@@ -3,7 +3,7 @@
 //
 // Departures: the scales are levels of one hierarchy, so each superpixel has exactly one parent. And Eq. 14 is replaced:
 // its third kernel hardly varies, so the refined affinity multiplies that of neighbouring superpixels instead.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Matrix } from '../../kernels/types.js';
 import { groupsAfter } from '../graph/agglomerate.js';
 import { labelsOfParts } from '../graph/components.js';

@@ -6,7 +6,7 @@
 // Departures: the paper's weight, area * KL, is highest for a region that leaves out only something odd, and so merges too much.
 // Agreement between the inputs is ours. Inputs are snapped to the fine superpixels, and holes are closed across
 // their weakest borders, not by dilation.
-import { z } from 'zod';
+import * as z from 'zod';
 import { rowOf } from '../../kernels/types.js';
 import { heavyIndependentSet } from '../fusion/independent-set.js';
 import { areaOf, conflictsIn, type Pool, poolOf } from '../fusion/pool.js';

@@ -1,5 +1,5 @@
 // A picture as values on a graph, for the methods that trade error against the length of borders.
-import { z } from 'zod';
+import * as z from 'zod';
 import { majorityOf } from '../graph/components.js';
 import { graphOf } from '../graph/graph.js';
 import { gridGraph } from '../graph/grid.js';

@@ -1,6 +1,6 @@
 // Signals to Fisher vectors, and those to classes (Zhao and Itti 2016, Sec. 3.5). Departure: by default the codes under
 // mixtures of several sizes are joined, since a few dozen examples can't choose among them. Each has unit length.
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../../errors.js';
 import type { Matrix } from '../../kernels/types.js';
 import { expectation, leastSampleFor, trainGmm } from '../codebook/gmm.js';

@@ -4,7 +4,7 @@
 //
 // Ours, for streams with no end: the past is scaled down with each frame, so that it can't swamp the
 // present, and regions that have left the picture are dropped.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Links } from '../affinity/links.js';
 import { compact, type Grouping, groupMeans, lookUp, separate } from '../graph/grouping.js';
 import { balanced, REDUCTIONS } from '../graph/reduction.js';

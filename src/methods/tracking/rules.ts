@@ -1,5 +1,5 @@
 // Zones, lines and rules as a config gives them. Coordinates are the input's pixels.
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../../errors.js';
 import { between, oneOf, section, suggestion } from '../options.js';
 import { crosses, distance, type Point, polygonArea, sidesOf } from './geometry.js';

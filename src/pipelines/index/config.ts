@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { assignmentSlot } from '../../methods/assignment/slot.js';
 import { codebookSlot } from '../../methods/codebook/slot.js';
 import { encoderSlot } from '../../methods/encoder/slot.js';

@@ -1,5 +1,5 @@
 import { map, pipe } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { rankerSlot } from '../../methods/detection/ranking.js';
 import { detectorSlot } from '../../methods/detection/slot.js';
 import { mergeSlot } from '../../methods/merging/slot.js';

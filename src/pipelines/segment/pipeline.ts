@@ -1,5 +1,5 @@
 import { map, pipe } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { affinityOptions } from '../../methods/affinity/links.js';
 import { boundarySlot } from '../../methods/boundaries/slot.js';
 import { type Quality, qualityOf } from '../../methods/duho/quality.js';

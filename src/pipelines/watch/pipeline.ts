@@ -1,5 +1,5 @@
 import { identity, map, type OperatorFunction, pipe } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { cleanerSlot } from '../../methods/cleaning/slot.js';
 import type { Model } from '../../methods/model.js';
 import { between, flag, section } from '../../methods/options.js';

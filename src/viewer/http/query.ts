@@ -1,5 +1,5 @@
 // The parameters that several routes share.
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseOptions, section, whole } from '../../methods/options.js';
 import type { Page } from '../shapes.js';
 import type { Question } from './answers.js';

@@ -1,5 +1,5 @@
 // Events, what was seen in each frame, and the config for zones that were drawn.
-import { z } from 'zod';
+import * as z from 'zod';
 import { between, parseOptions, section, whole } from '../../methods/options.js';
 import { eventsTable } from '../../pipelines/tables.js';
 import { type Answer, type Question, Refusal, type Routes } from '../http/answers.js';

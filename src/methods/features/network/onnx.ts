@@ -2,7 +2,7 @@
 
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { z } from 'zod';
+import * as z from 'zod';
 import { causeOf, InputError, UsageError } from '../../../errors.js';
 import { inPackage } from '../../../home.js';
 import type { Descriptors } from '../../descriptors.js';
