@@ -12,6 +12,12 @@ interface State {
   kept: Preview[];
 }
 
+/** If the later place is past two thirds of the shot, then the earlier, which is half of it, is past one third. */
+function middleOf({ seen, kept: [earlier, later] }: State): Preview | undefined {
+  const laterPlace = 2 ** Math.floor(Math.log2(seen));
+  return 3 * laterPlace > 2 * seen ? earlier : later;
+}
+
 /**
  * Gives each ShotEnd a JPEG of a frame from its shot's middle third, where no fade or dissolve reaches.
  *
@@ -31,8 +37,7 @@ export function addThumbnails(checkpoint?: Checkpoint): MonoTypeOperatorFunction
           emit(item);
           return;
         }
-        const latest = 2 ** Math.floor(Math.log2(state.seen));
-        const chosen = state.kept[3 * latest > 2 * state.seen ? 0 : 1];
+        const chosen = middleOf(state);
         Object.assign(state, { seen: 0, kept: [] });
         emit({ shotEnd: { ...item.shotEnd, ...(chosen && { thumbnail: jpegOf(chosen) }) } });
       },

@@ -22,7 +22,8 @@ import { type Instant, instantOf, type TrackedObject, type View, type WatchEvent
 const GRACE_SECONDS = 0.5;
 /** An object is on one side of a line when it is this far from it: in working pixels, and as a share of its own side. */
 const CLEAR = { pixels: 1, share: 0.05 };
-const THUMBNAIL_MARGIN = 0.4;
+/** Around an object in its thumbnail, in the same units. The two add up. */
+const MARGIN = { pixels: 4, share: 0.4 };
 
 /** One track under one rule. */
 interface Case {
@@ -83,7 +84,8 @@ export function applyRules(
     start: Instant,
     view: View,
   ): WatchEvent {
-    const picture = crop(view.frame, grown(track, THUMBNAIL_MARGIN * Math.sqrt(boxArea(track)) + 4 * view.scale[0]));
+    const margin = MARGIN.share * Math.sqrt(boxArea(track)) + MARGIN.pixels * view.scale[0];
+    const picture = crop(view.frame, grown(track, margin));
     return openEvent(stream, { rule, kind, track: track.id, score: track.score }, start, endOf(view), picture);
   }
 
@@ -108,11 +110,8 @@ export function applyRules(
     const from = own.clear;
     own.over = from && side * sideOf(line, from) < 0 ? (own.over ?? instantOf(view.frame)) : null;
     const { over } = own;
-    if (
-      Math.abs(side) < Math.max(CLEAR.pixels * view.scale[0], CLEAR.share * Math.sqrt(boxArea(track))) ||
-      (over && !track.confirmed)
-    )
-      return [];
+    const clearance = Math.max(CLEAR.pixels * view.scale[0], CLEAR.share * Math.sqrt(boxArea(track)));
+    if (Math.abs(side) < clearance || (over && !track.confirmed)) return [];
     Object.assign(own, { clear: place, over: null });
     const wrongWay = rule.direction === (side > 0 ? 'right-to-left' : 'left-to-right');
     if (!from || !over || !meets || wrongWay || !crosses(line, [from, place])) return [];

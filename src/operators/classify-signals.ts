@@ -3,7 +3,8 @@ import { InputError } from '../errors.js';
 import { argMax } from '../methods/maths/vector.js';
 import type { Model } from '../methods/model.js';
 import { loadSignalModel } from '../methods/signals/classifier.js';
-import type { ConceptScore, Watched } from './watched.js';
+import type { ConceptScore } from './score-concepts.js';
+import type { Watched } from './watched.js';
 
 export interface ClassifiedSignal {
   /** Its Fisher vector. */

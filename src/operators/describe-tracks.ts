@@ -4,11 +4,12 @@ import type { Model } from '../methods/model.js';
 import type { Frame } from '../methods/picture/frame.js';
 import { conceptsBy, surroundings, wordsBy } from '../methods/tracking/appearance.js';
 import type { Checkpoint } from './checkpoint.js';
+import type { ConceptScore } from './score-concepts.js';
 import { stateful } from './stateful.js';
-import { type ConceptScore, type Instant, instantOf, type TrackedObject, type Watched } from './watched.js';
+import { type Instant, instantOf, type TrackedObject, type Watched } from './watched.js';
 
-/** A track is looked at when it is confirmed, and then at pauses that grow from the first to the second. */
-const LOOK_SECONDS = [0.25, 2];
+/** A track is looked at when it is confirmed, and then at pauses that grow. */
+const PAUSE_SECONDS = { growth: 0.25, longest: 2 };
 const REMEMBERED_TRACKS = 256;
 
 interface Looks {
@@ -53,10 +54,12 @@ export function describeTracks(
     looks.sums = [words(picture), ...(score?.(picture) ?? [])].map((own, i) =>
       own.map((value, d) => value + (looks.sums[i]?.[d] ?? 0)),
     );
-    looks.due = frame.time + Math.min(LOOK_SECONDS[0] * ++looks.count, LOOK_SECONDS[1]);
+    looks.count++;
+    looks.due = frame.time + Math.min(PAUSE_SECONDS.growth * looks.count, PAUSE_SECONDS.longest);
     const own = wordsOf(looks);
     const others = [...state.usual, ...state.open.filter((other) => other !== looks && other.count > 0).map(wordsOf)];
-    looks.novelty = isZero(own) ? 0 : Math.max(0, 1 - Math.max(0, ...others.map((other) => dot(own, other))));
+    const likeness = Math.max(0, ...others.map((other) => dot(own, other)));
+    looks.novelty = isZero(own) ? 0 : Math.max(0, 1 - likeness);
   }
 
   return stateful<Watched, Watched, State>(

@@ -9,8 +9,9 @@ import type { CodedShot, ShotEnd } from './shot.js';
 
 /**
  * Pools each shot's descriptors into one code, by a channel's encoder. For a Fisher channel that is
- * `project`, `assign`, `accumulate` and `fisher` in one step, with no allocation between them. Only if `assign` names
- * a `stillRadius`, as the pipelines' does, it also passes over descriptors that stand still, and the code differs a little.
+ * `project`, `assign`, `accumulate` and `fisher` in one step, with no allocation between them. If `assign` names
+ * a `stillRadius`, as `indexVideo` does by default, descriptors that stand still are added once, with a weight, and
+ * the code differs a little.
  *
  * ```
  * -d-d-E-d-E-|

@@ -1,7 +1,7 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { contrastOf } from '../methods/boundaries/cumani.js';
 import { findEdgels } from '../methods/boundaries/subpixel.js';
-import { between, parseOptions, section } from '../methods/options.js';
+import { between, flag, parseOptions, section } from '../methods/options.js';
 import { bandsLike, blurInto } from '../methods/picture/bands.js';
 import { reusedArrays } from '../methods/workspace.js';
 import { mapScenes, type Scene, type SceneOperator } from './scene.js';
@@ -9,7 +9,7 @@ import { mapScenes, type Scene, type SceneOperator } from './scene.js';
 export const edgeOptions = section({
   sigma: between(0.3, 32).default(2).describe('The blur before subpixel edges are sought, in working pixels.'),
   minContrast: between(0, 1000).default(1.5).describe('The least contrast of one, in units of CIELAB a working pixel.'),
-  valleys: z.boolean('expected true or false').default(false).describe('Whether to keep the minima of contrast too.'),
+  valleys: flag().default(false).describe('Whether to keep the minima of contrast too.'),
 });
 export type EdgeOptions = z.input<typeof edgeOptions>;
 

@@ -15,6 +15,7 @@ import { type Instant, instantOf, type View } from './watched.js';
 const USUAL_STEP = 1 / 25;
 /** A pause is a gap when it lasts this many seconds, and this many of the usual steps. */
 const GAP = { seconds: 1.5, steps: 5 };
+/** A frame's print is one of its pixels in so many. */
 const PRINT_STRIDE = 7;
 
 interface Memory {
@@ -25,6 +26,7 @@ interface Memory {
   readonly print: Float32Array;
   changed: Instant;
   last: Instant;
+  /** The usual seconds between two frames. */
   step: number | null;
   camera: View['camera'];
   since: Instant;
@@ -37,6 +39,11 @@ function hasChanged(print: Float32Array, luma: Float32Array): boolean {
   const changed = i < print.length;
   for (; i < print.length; i++) print[i] = luma[PRINT_STRIDE * i];
   return changed;
+}
+
+/** Halfway to the pause, which counts as two steps at most. So a camera that slows down for good soon stops having gaps. */
+function nextStep(step: number, pause: number): number {
+  return (step + Math.min(pause, 2 * step)) / 2;
 }
 
 /**
@@ -83,8 +90,7 @@ export function findMotion(
         const pause = frame.time - memory.last.time;
         const gap = memory.step !== null && pause > Math.max(GAP.seconds, GAP.steps * memory.step);
         const seconds = pause > 0 && !gap ? pause : (memory.step ?? USUAL_STEP);
-        // A camera that slows down for good soon stops having gaps.
-        if (pause > 0) memory.step = Math.min(pause, 2 * (memory.step ?? pause)) / 2 + (memory.step ?? pause) / 2;
+        if (pause > 0) memory.step = nextStep(memory.step ?? pause, pause);
         if (hasChanged(memory.print, image.values) || gap) memory.changed = now;
         const { camera: seen, ...sighting } = observe(
           memory.background,

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { z } from 'zod';
 import { between, section, whole } from '../methods/options.js';
-import type { Picture } from '../methods/picture/frame.js';
+import type { Frame, Picture } from '../methods/picture/frame.js';
 import { videoPictureOf } from '../methods/picture/preview.js';
 import type { Checkpoint } from './checkpoint.js';
 import { stateful } from './stateful.js';
@@ -17,6 +17,9 @@ export const clipOptions = section({
     .default(640 * 360)
     .describe('Its largest size.'),
 });
+
+/** A frame that is this share of a clip's frame early is on time. */
+const SLACK = 1e-6;
 
 /** Some more frames of a clip. */
 export interface Footage {
@@ -51,6 +54,16 @@ export function keepFootage(
   { beforeSeconds, afterSeconds, maxSeconds, fps, maxPixels }: Omit<z.output<typeof clipOptions>, 'folder'>,
   checkpoint?: Checkpoint,
 ): OperatorFunction<Watched, Watched & { readonly footage: readonly Footage[] }> {
+  /** The pictures that have fallen due, a second's worth at most. A frame is repeated if the clip is faster than the camera. */
+  function keepDue(state: State, frame: Frame): Picture[] {
+    const count = Math.floor((frame.time - state.due) * fps + SLACK) + 1;
+    if (!(count > 0)) return [];
+    const added = new Array<Picture>(Math.min(count, Math.ceil(fps))).fill(videoPictureOf(frame, maxPixels));
+    state.due += count / fps;
+    state.recent = [...state.recent, ...added].slice(-Math.max(1, Math.ceil(beforeSeconds * fps)));
+    return added;
+  }
+
   return stateful<Watched, Watched & { footage: Footage[] }, State>(
     {
       name: 'footage',
@@ -69,11 +82,7 @@ export function keepFootage(
           Object.assign(state, { recent: [], due: view?.frame.time ?? 0 });
         }
         const time = view?.frame.time ?? 0;
-        const count = view ? Math.max(0, Math.floor((time - state.due) * fps + 1e-6) + 1) : 0;
-        const added: Picture[] =
-          view && count > 0 ? Array(Math.min(count, Math.ceil(fps))).fill(videoPictureOf(view.frame, maxPixels)) : [];
-        state.due += count / fps;
-        state.recent = [...state.recent, ...added].slice(-Math.max(1, Math.ceil(beforeSeconds * fps)));
+        const added = view ? keepDue(state, view.frame) : [];
 
         const first = item.events.find(({ phase }) => phase === 'open');
         const starts = first && !state.clip;

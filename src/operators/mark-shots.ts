@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import { z } from 'zod';
-import { between, parseOptions, section, whole } from '../methods/options.js';
+import type { z } from 'zod';
+import { between, flag, parseOptions, section, whole } from '../methods/options.js';
 import { checkPicture, type Frame } from '../methods/picture/frame.js';
 import { thumbnailOf } from '../methods/shots/thumbnail.js';
 import { judge, LOOKAHEAD, observe, startTransitions, type TransitionState } from '../methods/shots/transitions.js';
@@ -12,7 +12,7 @@ export const shotOptions = section({
   maxFrames: whole(1).default(300).describe('A shot ends at this length, so that an endless camera gives results.'),
   minFrames: whole(1).default(5).describe('A transition this soon after the last one is ignored.'),
   threshold: between(0.01, 10).default(0.15).describe('The least change that is a cut. Lower finds more.'),
-  detect: z.boolean('expected true or false').default(true).describe('With `false`, only `maxFrames` ends a shot.'),
+  detect: flag().default(true).describe('With `false`, only `maxFrames` ends a shot.'),
 });
 export type ShotOptions = z.input<typeof shotOptions>;
 

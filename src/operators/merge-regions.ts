@@ -1,9 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
-import { z } from 'zod';
+import type { z } from 'zod';
 import { WINDOW_MARGIN } from '../methods/detection/detector.js';
 import { HALO } from '../methods/merging/grains.js';
 import { mergeSlot } from '../methods/merging/slot.js';
-import { between, parseOptions, section, whole } from '../methods/options.js';
+import { between, flag, parseOptions, section, whole } from '../methods/options.js';
 import { type Stretch, type StretchSettings, settleRows, startStretch } from '../methods/radar/stretch.js';
 import { type Choice, choose } from '../methods/slot.js';
 import type { Checkpoint } from './checkpoint.js';
@@ -24,10 +24,7 @@ export const regionOptions = section({
   delay: whole(WINDOW_MARGIN, 2 ** 30)
     .default(128)
     .describe('Masks leave this many rows behind the latest.'),
-  hierarchy: z
-    .boolean('expected true or false')
-    .default(true)
-    .describe('Whether `merges` also gets the merges above lambda.'),
+  hierarchy: flag().default(true).describe('Whether `merges` also gets the merges above lambda.'),
 });
 
 export type RegionOptions = z.input<typeof regionOptions>;
@@ -52,6 +49,8 @@ function sideFor({ looks }: RadarScene): number {
   const LOOKS_IN_A_CELL = 3;
   return Math.min(4, Math.max(2, Math.round(Math.sqrt(LOOKS_IN_A_CELL / Math.max(...looks)))));
 }
+
+const rowAfter = ({ top, lines, pending }: Stretch): number => top + lines.length + pending.length;
 
 interface State {
   latest: SceneRows | null;
@@ -118,14 +117,15 @@ export function mergeRegions(
         const { kind: _kind, lines, ...latest } = item;
         const { scene, top } = latest;
         if (!state.latest) emit({ kind: 'scene', ...latest, lambda: settingsFor(latest).lambda });
-        if (!state.stretch || top !== state.stretch.top + state.stretch.lines.length + state.stretch.pending.length) {
+        if (!state.stretch || top !== rowAfter(state.stretch)) {
           flush(state, emit);
           state.stretch = startStretch(top, scene.width, lines[0].length);
         }
         state.latest = latest;
         const settings = settingsFor(latest);
         for (const line of lines) {
-          if (state.stretch.pending.push(line) === settings.rows + HALO * settings.side) settle(state, false, emit);
+          state.stretch.pending.push(line);
+          if (state.stretch.pending.length === settings.rows + HALO * settings.side) settle(state, false, emit);
         }
       },
       flush,

@@ -5,15 +5,17 @@ import { conceptsOf, type Model } from '../methods/model.js';
 import { choose } from '../methods/slot.js';
 import type { EncodedShot } from './shot.js';
 
+export interface ConceptScore {
+  readonly concept: string;
+  /** A probability; or the same as `margin`, from a model that is not calibrated. */
+  readonly score: number;
+  /** The scorer's own output, which is above 0 on the concept's side. */
+  readonly margin: number;
+}
+
 export interface ConceptScores {
   /** In the model's order. Empty when the model has no concepts. */
-  readonly concepts: readonly {
-    readonly concept: string;
-    /** A probability; or the same as `margin`, from a model that is not calibrated. */
-    readonly score: number;
-    /** The scorer's own output, which is above 0 on the concept's side. */
-    readonly margin: number;
-  }[];
+  readonly concepts: readonly ConceptScore[];
 }
 
 /**

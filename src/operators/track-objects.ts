@@ -6,7 +6,7 @@ import { firstIdAt } from './first-id.js';
 import { stateful } from './stateful.js';
 import type { TrackedObject, View, Watched } from './watched.js';
 
-/** The working pixels and the frames at which each half of a score is a half. */
+/** A score is a factor for area, in working pixels, times one for the frames seen. Each is a half at these. */
 const HALFWAY = { area: 40, hits: 2 };
 
 function objectOf({ id, box, runs, velocity, hits, confirmed }: Track, { frame, scale, shift }: View): TrackedObject {

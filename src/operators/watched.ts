@@ -3,6 +3,7 @@ import type { Sighting } from '../methods/background/gaussian.js';
 import type { Box, Run } from '../methods/detection/blobs.js';
 import type { Frame } from '../methods/picture/frame.js';
 import type { Point } from '../methods/tracking/geometry.js';
+import type { ConceptScore } from './score-concepts.js';
 
 export type Instant = Pick<Frame, 'index' | 'time' | 'timestamp'>;
 export const instantOf = ({ index, time, timestamp }: Instant): Instant => ({ index, time, timestamp });
@@ -40,12 +41,6 @@ export interface TrackedObject extends Box {
   readonly novelty?: number;
   /** Means over the track so far. */
   readonly concepts?: readonly ConceptScore[];
-}
-
-export interface ConceptScore {
-  readonly concept: string;
-  readonly score: number;
-  readonly margin: number;
 }
 
 export interface EndedTrack {

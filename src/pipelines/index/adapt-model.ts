@@ -6,13 +6,15 @@ import { featureSlot } from '../../methods/features/slot.js';
 import type { Channel, Model } from '../../methods/model.js';
 import { parseOptions, suggestion } from '../../methods/options.js';
 import { scorerSlot } from '../../methods/scorer/slot.js';
-import { choiceSchema, choose } from '../../methods/slot.js';
+import { type Choice, choiceSchema, choose } from '../../methods/slot.js';
 import { fingerprintOf } from '../fingerprint.js';
 import { isLayer, type Layer, layered } from '../layers.js';
 import { channelSettings, type IndexConfig } from './config.js';
 
+type Change = [key: string, value: unknown];
+
 /** The keys of `wanted` whose values are not those of `trained`. */
-function changes(trained: object, wanted: object): [key: string, value: unknown][] {
+function changes(trained: object, wanted: object): Change[] {
   return Object.entries(wanted).filter(
     ([key, value]) => fingerprintOf([(trained as Layer)[key]]) !== fingerprintOf([value]),
   );
@@ -44,13 +46,9 @@ function adaptChannel(
     refuseChange('encode', trained.encode, settings.encode);
   refuseChange('project', trained.project, settings.project);
   refuseChange('codebook', trained.codebook, settings.codebook);
-  const changed = [
-    ...(external ? [] : changes(trained.features, settings.features)).map(([key, value]) => [
-      `${channel.name}.features.${key}`,
-      value,
-    ]),
-    ...changes(trained.encode, settings.encode).map(([key, value]) => [`${channel.name}.encode.${key}`, value]),
-  ];
+  const changedIn = (section: 'features' | 'encode'): Change[] =>
+    changes(trained[section], settings[section]).map(([key, value]) => [`${channel.name}.${section}.${key}`, value]);
+  const changed = [...(external ? [] : changedIn('features')), ...changedIn('encode')];
   return {
     channel: { ...channel, settings: { ...settings, features: external?.pin() ?? settings.features } },
     changed: Object.fromEntries(changed),
@@ -65,6 +63,15 @@ function checkChannelNames(model: Model, config: IndexConfig): void {
     (name) => !names.includes(name) && !choose(featureSlot, channelSettings(config, name).features).timeline,
   );
   if (unknown) throw new UsageError(`the model has no channel "${unknown}"; ${suggestion(unknown, names)}`);
+}
+
+/** What an embedder learned holds only for the codes that it learned from, so other codes get one that learns nothing. */
+function adaptEmbedding(trained: Choice, config: IndexConfig, recoded: boolean): Choice {
+  const unlearned = recoded ? { method: 'hadamard', dims: trained.dims, seed: trained.seed } : undefined;
+  const embed = parseOptions(choiceSchema(embeddingSlot), layered(trained, unlearned, config.embed), 'embed');
+  const { method, seed, components } = embed;
+  if (choose(embeddingSlot, embed).train) refuseChange('embed', unlearned ?? trained, { method, seed, components });
+  return embed;
 }
 
 /** The model as `config` sets it up. Any change gives it a new fingerprint, since its vectors change too. */
@@ -83,16 +90,7 @@ export function adaptModel(model: Model, config: IndexConfig): { model: Model; w
     ),
   );
   const trainedEmbed = parseOptions(choiceSchema(embeddingSlot), model.embed, 'embed');
-  // What an embedder learned holds only for the codes that it learned from.
-  const unlearned = recoding && { method: 'hadamard', dims: trainedEmbed.dims, seed: trainedEmbed.seed };
-  const embed = parseOptions(choiceSchema(embeddingSlot), layered(trainedEmbed, unlearned, config.embed), 'embed');
-  if (choose(embeddingSlot, embed).train) {
-    refuseChange('embed', unlearned ?? trainedEmbed, {
-      method: embed.method,
-      seed: embed.seed,
-      components: embed.components,
-    });
-  }
+  const embed = adaptEmbedding(trainedEmbed, config, recoding !== undefined);
 
   const changed = layered(Object.fromEntries(changes(trainedEmbed, embed)), ...adapted.map((own) => own.changed));
   const warnings = adapted.flatMap((own) => own.warnings);

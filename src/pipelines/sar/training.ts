@@ -6,6 +6,7 @@ import type { LabelledLook, Look } from '../../methods/detection/discriminator.j
 import { lookOf } from '../../methods/detection/traits.js';
 import { type Random, seededRandom } from '../../methods/maths/random.js';
 import { type Strip, samplesInRow } from '../../methods/radar/strip.js';
+import { boxArea, centreOf, common } from '../../methods/tracking/geometry.js';
 import type { AlarmGroups } from '../../operators/group-alarms.js';
 import { stateful } from '../../operators/stateful.js';
 import { findAlarms, type RadarOptions } from './prescreen-radar.js';
@@ -46,22 +47,23 @@ function halve(strip: Strip): Strip {
     georeference: undefined,
   };
   const height = Math.ceil((top + strip.height) / 2) - half.top;
-  const [from, to] = [samplesInRow(strip), samplesInRow(half)];
-  const depth = from / strip.width;
-  const pick = (_: number, i: number): number =>
-    samples[(2 * Math.floor(i / to) + (top % 2)) * from + 2 * (i % to) - (i % depth)];
-  return { ...half, height, samples: samples.subarray(0, height * to).map(pick) };
+  const [rowLength, halfLength] = [samplesInRow(strip), samplesInRow(half)];
+  const depth = rowLength / strip.width;
+  function pick(_: number, i: number): number {
+    // The scene's even rows are kept, wherever the strip starts.
+    const y = 2 * Math.floor(i / halfLength) + (top % 2);
+    const x = 2 * Math.floor((i % halfLength) / depth);
+    return samples[y * rowLength + x * depth + (i % depth)];
+  }
+  return { ...half, height, samples: samples.subarray(0, height * halfLength).map(pick) };
 }
 
 /** Intersection over union, or -1 if the centre of `found` is outside `box`. */
 function overlapOf(found: Box, box: Box): number {
-  const [x, y] = [(found.x0 + found.x1) / 2, (found.y0 + found.y1) / 2];
+  const [x, y] = centreOf(found);
   if (x < box.x0 || x > box.x1 || y < box.y0 || y > box.y1) return -1;
-  const sizeOf = ({ x0, y0, x1, y1 }: Box): number => (x1 - x0) * (y1 - y0);
-  const both =
-    (Math.min(found.x1, box.x1) - Math.max(found.x0, box.x0)) *
-    (Math.min(found.y1, box.y1) - Math.max(found.y0, box.y0));
-  return both / (sizeOf(found) + sizeOf(box) - both);
+  const both = boxArea(common(found, box));
+  return both / (boxArea(found) + boxArea(box) - both);
 }
 
 function labelled({ inside, clutter, seen }: State, scene: number): LabelledLook[] {

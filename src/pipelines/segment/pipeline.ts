@@ -1,9 +1,9 @@
 import { map, pipe } from 'rxjs';
-import { z } from 'zod';
+import type { z } from 'zod';
 import { affinityOptions } from '../../methods/affinity/links.js';
 import { boundarySlot } from '../../methods/boundaries/slot.js';
 import { type Quality, qualityOf } from '../../methods/duho/quality.js';
-import { section } from '../../methods/options.js';
+import { flag, section } from '../../methods/options.js';
 import { partitionSlot } from '../../methods/partition/slot.js';
 import { componentsOf, labOf } from '../../methods/picture/bands.js';
 import { encodeRuns, MOST_RUNS } from '../../methods/regions/runs.js';
@@ -23,7 +23,6 @@ import { edgesTable, masksTable, mergesTable, regionsTable } from '../tables.js'
 import { type SegmentOptions, segmentVideo } from './segment-video.js';
 
 const { maxFrames: _unused, ...cutOptions } = shotOptions.shape;
-const flag = z.boolean('expected true or false').default(false);
 
 const segmentOptions = {
   shots: section(cutOptions).prefault({}),
@@ -35,8 +34,8 @@ const segmentOptions = {
   segmenter: choiceSchema(segmenterSlot),
   edges: edgeOptions.prefault({}),
   output: section({
-    vectors: flag.describe('Whether each row of `regions` gets a `vector`, made with the model.'),
-    edges: flag.describe('Whether to write the `edges` table.'),
+    vectors: flag().default(false).describe('Whether each row of `regions` gets a `vector`, made with the model.'),
+    edges: flag().default(false).describe('Whether to write the `edges` table.'),
     quality: qualityOption,
   }).prefault({}),
 };

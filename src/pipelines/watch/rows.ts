@@ -4,12 +4,14 @@ import type { TrackedObject, View, Watched } from '../../operators/watched.js';
 import type { Rows } from '../table.js';
 import { conceptsTable, detectionsTable, eventsTable, masksTable } from '../tables.js';
 
-/** The tracks' pixels, moved back to where the frame has them. */
-function maskRows({ frame, width, height, shift }: View, tracks: readonly TrackedObject[]): Rows {
+type TrackRun = Run & { readonly id: number };
+
+/** The tracks' pixels, moved back to where the frame has them, row by row. */
+function runsInFrame({ width, height, shift }: View, tracks: readonly TrackedObject[]): TrackRun[] {
   const [dx, dy] = [Math.round(shift.dx), Math.round(shift.dy)];
-  const runs = tracks
+  return tracks
     .flatMap(({ id, runs: own }) =>
-      own.map(({ y, x0, x1 }): Run & { id: number } => ({
+      own.map(({ y, x0, x1 }) => ({
         id,
         y: y + dy,
         x0: Math.max(0, x0 + dx),
@@ -18,13 +20,20 @@ function maskRows({ frame, width, height, shift }: View, tracks: readonly Tracke
     )
     .filter(({ y }) => y >= 0 && y < height)
     .sort((a, b) => a.y - b.y || a.x0 - b.x0);
+}
+
+/** As `encodeRuns` does for a label map, but from runs, so that the pixels of the background cost nothing. */
+function maskRows({ frame, width, height }: View, runs: readonly TrackRun[]): Rows {
   const strips = [{ y0: 0, ids: [] as number[], lengths: [] as number[] }];
   let reached = 0;
   function fill(id: number, end: number): void {
     if (end <= reached) return;
     const { ids, lengths } = strips[strips.length - 1];
-    if (ids[ids.length - 1] === id) lengths[ids.length - 1] += end - reached;
-    else lengths[ids.push(id) - 1] = end - reached;
+    if (ids[ids.length - 1] !== id) {
+      ids.push(id);
+      lengths.push(0);
+    }
+    lengths[lengths.length - 1] += end - reached;
     reached = end;
   }
   for (const { id, y, x0, x1 } of runs) {
@@ -74,7 +83,7 @@ function detectionRows({ frame: { index, time, timestamp } }: View, tracks: read
 
 export function rowsOf({ view, tracks, ended, events }: Watched, withMasks: boolean): Rows[] {
   return [
-    ...(view && withMasks ? [maskRows(view, tracks)] : []),
+    ...(view && withMasks ? [maskRows(view, runsInFrame(view, tracks))] : []),
     ...(view ? [detectionRows(view, tracks)] : []),
     conceptsTable.of(
       ended.flatMap(({ id, start, concepts = [] }) =>
