@@ -6,7 +6,7 @@ import { dot } from '../../src/methods/maths/vector.js';
 import { encodeRuns } from '../../src/methods/regions/runs.js';
 import { FEATURES, MOTION } from '../../src/methods/superpixels/superpixels.js';
 import { createCheckpoint } from '../../src/operators/checkpoint.js';
-import { film, picture, scene, shotsOf, through, tinyModel } from '../support/synthetic.js';
+import { film, framesOf, picture, scene, shotsOf, through, tinyModel } from '../support/synthetic.js';
 
 const [ground, skin] = [scene(0), scene(5)];
 const inDisc = (x, y, t) => Math.hypot(x - 20 - 2 * t, y - 32) < 13;
@@ -16,7 +16,6 @@ const crossing = (count) =>
 const segment = (frames, options = {}) =>
   through(frames, api.segmentVideo({ superpixels: { spacing: 5 }, ...options }));
 const idsOf = ({ labels, ids }) => Array.from(labels, (label) => ids[label]);
-const framesOf = (pictures) => pictures.map((own, index) => ({ ...own, index, time: index }));
 const STILL = { segmenter: { method: 'global-contours' } };
 
 it("finds each superpixel's motion, up to the object's edge", async () => {

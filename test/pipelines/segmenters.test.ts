@@ -12,11 +12,10 @@ import { mirroredBlur } from '../../src/methods/pursuit/losses.js';
 import { choose } from '../../src/methods/slot.js';
 import { quadrants } from '../support/graphs.js';
 import { logOf, runPartition, serviceFor } from '../support/partition.js';
-import { raw } from '../support/streams.js';
-import { film, picture, scene, through, tinyModel } from '../support/synthetic.js';
+import { raw, rawStrip } from '../support/streams.js';
+import { film, framesOf, picture, scene, through, tinyModel } from '../support/synthetic.js';
 
 const segment = (frames, options) => through(frames, api.segmentVideo({ superpixels: { spacing: 5 }, ...options }));
-const framesOf = (pictures) => pictures.map((own, index) => ({ ...own, index, time: index }));
 const inDisc = (x, y, t) => Math.hypot(x - 30 - 2 * t, y - 32) < 20;
 const noise = seededRandom(1);
 const crossing = film(4, (x, y, t) => (inDisc(x, y, t) ? 190 : 50) + 20 * noise());
@@ -146,11 +145,7 @@ describe.each(mergeSlot.methods.slice(2).map(({ name }) => name))('radar by %s',
       speckle(30, 200, 4, (x) => (x > 14 ? 20 : 1)),
       50,
     );
-    const log = logOf(
-      strips.map(({ samples, width, height }) =>
-        raw({ width, height, pixels: new Uint8Array(samples.slice().buffer) }, { type: 'float32' }),
-      ),
-    );
+    const log = logOf(strips.map(rawStrip));
     const masks = async (chaos) =>
       (await runPartition(service, log, chaos)).rows.filter(({ table }) => table === 'masks');
     const calm = await masks();

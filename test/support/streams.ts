@@ -14,6 +14,9 @@ export const raw = ({ width, height, pixels }, headers = {}) => ({
   headers: { type: 'gray', width: String(width), height: String(height), ...headers },
 });
 
+export const rawStrip = ({ samples, width, height }) =>
+  raw({ width, height, pixels: new Uint8Array(samples.slice().buffer) }, { type: 'float32' });
+
 const frames = shotsOf(9, 10).map((frame) => raw(frame));
 const narrow = ({ samples, ...scene }) => ({
   ...scene,
@@ -62,9 +65,7 @@ export const CASES = {
       ),
   },
   sar: {
-    messages: cut(narrow(harbour()), 32).map(({ samples, width, height }) =>
-      raw({ width, height, pixels: new Uint8Array(samples.slice().buffer) }, { type: 'float32' }),
-    ),
+    messages: cut(narrow(harbour()), 32).map(rawStrip),
     service: async () => serviceFor('sar', await stored('discriminator'), 'regions.rows=64', 'regions.delay=64'),
   },
 };

@@ -61,6 +61,9 @@ export function picture(level, width = 96, height = 64) {
   return { width, height, format: 'gray', pixels: new Uint8Array(levels) };
 }
 
+/** Pictures of any sizes as frames, a second apart. */
+export const framesOf = (pictures) => pictures.map((own, index) => ({ ...own, index, time: index }));
+
 /** `level(x, y, t)` as frames, at 25 a second. */
 export const film = (count, level) =>
   Array.from({ length: count }, (_, index) => ({ ...picture((x, y) => level(x, y, index)), index, time: index / 25 }));
