@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
+import { findFfmpeg } from '../src/io/media/ffmpeg-path.js';
 import type { Variant } from '../src/kernels/load.js';
 import { ROOT, scratchPath } from './data.js';
 
@@ -11,6 +12,10 @@ export const MAIN = join(ROOT, 'dist', 'cli', 'main.js');
 
 export function framesift(...words: string[]): string {
   return execFileSync(process.execPath, [MAIN, ...words], { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+}
+
+export function ffmpeg(...words: string[]): Buffer {
+  return execFileSync(findFfmpeg().path, ['-v', 'error', ...words], { maxBuffer: 2 ** 30 });
 }
 
 const TICKS_A_SECOND = 100;

@@ -3,8 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readLabels } from '../src/io/labelled.js';
-import { findFfmpeg } from '../src/io/media/ffmpeg-path.js';
-import { childMilliseconds, framesift, MAIN, settings } from './command.js';
+import { childMilliseconds, ffmpeg, framesift, MAIN, settings } from './command.js';
 import { CACHE, dataPath, ROOT, scratchPath } from './data.js';
 
 /** One frame in so many of ucf101-8 is described. */
@@ -52,7 +51,7 @@ async function thinnedClips(): Promise<string> {
   const rows = await readLabels(dataPath('ucf101-8/train.csv'), console.error);
   const filter = ['-vf', `framestep=${CLIP_STRIDE}`, '-an', '-c:v', 'rawvideo'];
   for (const [i, { path }] of rows.entries()) {
-    execFileSync(findFfmpeg().path, ['-v', 'error', '-y', '-i', path, ...filter, join(folder, `${i}.avi`)]);
+    ffmpeg('-y', '-i', path, ...filter, join(folder, `${i}.avi`));
   }
   writeFileSync(
     manifest,

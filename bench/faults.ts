@@ -23,7 +23,10 @@ const QUICK = [`session.timeout.ms=${SESSION_MS}`, 'heartbeat.interval.ms=300', 
   (own) => `kafka.properties.${own}`,
 );
 
-/** A drifting pattern with a cut now and then, a still one that a box crosses, or a strip of sea with a ship. Every other stream has no numbers in its headers. */
+/**
+ * A drifting pattern with a cut now and then, a still one that a box crosses, or a strip of sea with a ship.
+ * Every other stream has no numbers in its headers.
+ */
 function messageOf(pipeline: string, stream: number, index: number): Omit<Outgoing, 'topic'> {
   const { width, height } = SIZE;
   const common = { width: String(width), height: String(height) };
@@ -138,7 +141,9 @@ export async function runFaults(
       ...(pipeline === 'index' ? ['output.codes=false'] : []),
     ];
     const words = [...workerWords(pipeline, broker.address, topic, prefix), ...more];
-    return all[all.push(startWorker([...words, ...sets.flatMap((own) => ['--set', own])])) - 1];
+    const worker = startWorker([...words, ...sets.flatMap((own) => ['--set', own])]);
+    all.push(worker);
+    return worker;
   };
   const producer = await openProducer(broker.address, [topic], 2 ** 26);
   let feeding = true;

@@ -18,6 +18,7 @@ import {
   buildPeak,
   buildVlfeat,
   modelWords,
+  numpyEnvironment,
   PEERS,
   preparePython,
   projectedFrames,
@@ -96,10 +97,8 @@ export async function* assignmentSpeed(): AsyncGenerator<Figure> {
   const frames = await projectedFrames(channel, dataPath('video/vtest.avi'), ASSIGNED_FRAMES);
   const file = scratchPath('descriptors.f32');
   writeFileSync(file, Buffer.concat(frames.map(({ values }) => asBytes(values))));
-  // Left to itself, OpenBLAS picks its best kernels for this CPU.
-  const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
   const words = [join(PEERS, 'assign.py'), ...modelWords(channel), file, String(frames.length)];
-  const numpy = 1000 * Number(execFileSync(preparePython(), words, { env: { ...env, OPENBLAS_NUM_THREADS: '1' } }));
+  const numpy = 1000 * Number(execFileSync(preparePython(), words, { env: numpyEnvironment() }));
   const names = assignmentSlot.methods.map(({ name }) => name);
   for (const [i, time] of timeAssignments(activeVariant(), ...names).entries())
     yield ratio(`assignment and statistics alone, \`${names[i]}\`, against NumPy`, time, numpy);

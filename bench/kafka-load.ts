@@ -1,11 +1,10 @@
 // Frames of vtest.avi on topics, for the checks that load a worker.
 
-import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { frameHeaders } from '../src/io/kafka/frame-message.js';
 import { type Outgoing, openProducer } from '../src/io/kafka/producer.js';
-import { findFfmpeg } from '../src/io/media/ffmpeg-path.js';
 import { readStored, type StoredFrame } from '../src/io/media/stored-frames.js';
+import { ffmpeg } from './command.js';
 import { dataPath, scratchPath } from './data.js';
 
 const PARTITIONS = 4;
@@ -25,7 +24,7 @@ export function cameraClip(frames: number): string {
     '-g',
     '20',
   ];
-  execFileSync(findFfmpeg().path, ['-v', 'error', '-i', dataPath('video/vtest.avi'), ...words, path]);
+  ffmpeg('-i', dataPath('video/vtest.avi'), ...words, path);
   return path;
 }
 

@@ -56,6 +56,12 @@ export function preparePython(): string {
   return python;
 }
 
+/** NumPy on one thread. Left to itself, OpenBLAS picks its best kernels for this CPU. */
+export function numpyEnvironment(): NodeJS.ProcessEnv {
+  const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
+  return { ...env, OPENBLAS_NUM_THREADS: '1' };
+}
+
 export const asBytes = (values: Float32Array): Buffer =>
   Buffer.from(values.buffer, values.byteOffset, values.byteLength);
 export const asFloats = (bytes: Buffer): Float32Array => new Float32Array(new Uint8Array(bytes).buffer);

@@ -59,7 +59,7 @@ function* againstPeer(name: string, still: Still, penalty: 'length' | 'variation
   yield { ...figure, value: `${figure.value} (${ours.toFixed(0)} against ${theirs.toFixed(0)} ms)` };
 }
 
-function* path(name: string, still: Still): Generator<Figure> {
+function* warmAgainstCold(name: string, still: Still): Generator<Figure> {
   const signal = signalOf(still, gridGraph(still.width, still.height, 4));
   const lambdas = Array.from(
     { length: PATH.steps },
@@ -89,6 +89,6 @@ export async function* pursuitSpeed(): AsyncGenerator<Figure> {
   yield* againstPeer('a colour photograph', colour, 'length', 0.5);
   yield* againstPeer('the noisy phantom', head, 'variation', 0.4);
   yield* againstPeer('a grey photograph', grey, 'variation', 0.5);
-  yield* path('the noisy phantom', head);
-  yield* path('a grey photograph', grey);
+  yield* warmAgainstCold('the noisy phantom', head);
+  yield* warmAgainstCold('a grey photograph', grey);
 }

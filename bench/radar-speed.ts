@@ -7,12 +7,12 @@ import { readStrips, type Strip } from '../src/index.js';
 import { activeVariant, type Variant } from '../src/kernels/load.js';
 import { mergeByFullSchedule } from '../src/methods/merging/full-lambda.js';
 import { graphOfCells } from '../src/methods/merging/region-graph.js';
-import { peakMegabytes } from './checks/memory.js';
-import { settings, timeRun } from './command.js';
+import { ownMilliseconds, settings, timeRun } from './command.js';
 import { dataPath, scratchPath } from './data.js';
 import { atMost, type Figure } from './figure.js';
 import type { Contest } from './headline.js';
 import { PEERS, preparePython } from './peers.js';
+import { peakMegabytes } from './resident.js';
 import { speckle } from './speckle.js';
 
 const SLC = 'sar/s1_slc_vv_cint16.tif';
@@ -38,10 +38,7 @@ export async function mirroredScene(width: number, height: number): Promise<stri
 
 function mergeMilliseconds(values: Float32Array, columns: number): number {
   const { graph } = graphOfCells({ columns, bands: 1, side: 1, areas: values.map(() => 1), values });
-  const before = process.cpuUsage();
-  mergeByFullSchedule(graph, Infinity);
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1000;
+  return ownMilliseconds(() => mergeByFullSchedule(graph, Infinity))[1];
 }
 
 /** Nanoseconds a pixel. */

@@ -1,13 +1,11 @@
 // Time and memory at ten times the pixels, the frames and the streams.
-import { execFileSync } from 'node:child_process';
 import { copyFileSync } from 'node:fs';
 import { extname } from 'node:path';
-import { findFfmpeg } from '../src/io/media/ffmpeg-path.js';
-import { peakMegabytes } from './checks/memory.js';
-import { childrenMilliseconds, settings } from './command.js';
+import { childrenMilliseconds, ffmpeg, settings } from './command.js';
 import { dataPath, scratchPath } from './data.js';
 import type { Figure } from './figure.js';
 import { mirroredScene } from './radar-speed.js';
+import { peakMegabytes } from './resident.js';
 
 const GROWTH = 10;
 const SMALL = { width: 320, height: 240 };
@@ -22,15 +20,7 @@ const videoJob =
     const [width, height] = [SMALL.width, SMALL.height].map((side) => 2 * Math.round((side * Math.sqrt(pixels)) / 2));
     const path = scratchPath('clip.avi');
     const output = ['-frames:v', String(count * frames), '-vf', `scale=${width}:${height}`, '-q:v', '3', path];
-    execFileSync(findFfmpeg().path, [
-      '-v',
-      'error',
-      '-stream_loop',
-      '-1',
-      '-i',
-      dataPath('video/vtest.avi'),
-      ...output,
-    ]);
+    ffmpeg('-stream_loop', '-1', '-i', dataPath('video/vtest.avi'), ...output);
     return [path, ...settings(`${sizeKey}=${width * height}`)];
   };
 

@@ -13,7 +13,7 @@ import { childMilliseconds, framesift, ownMilliseconds, readRows, runInto, setti
 import { dataPath, scratchPath } from './data.js';
 import { atLeast, type Figure, ratio } from './figure.js';
 import { mean } from './metrics.js';
-import { asBytes, PEERS, preparePython } from './peers.js';
+import { asBytes, numpyEnvironment, PEERS, preparePython } from './peers.js';
 
 const FILES = 250;
 const ROWS = 4000;
@@ -45,10 +45,9 @@ async function makeIndex(real: readonly Float32Array[]): Promise<string> {
 function scan(folder: string, queries: readonly Float32Array[]): { found: string[][]; seconds: number } {
   const file = scratchPath('queries.f32');
   writeFileSync(file, asBytes(concatenate(queries)));
-  const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
   return JSON.parse(
     execFileSync(preparePython(), [join(PEERS, 'scan.py'), folder, file], {
-      env: { ...env, OPENBLAS_NUM_THREADS: '1' },
+      env: numpyEnvironment(),
       encoding: 'utf8',
     }),
   );

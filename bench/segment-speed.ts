@@ -1,7 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { findFfmpeg } from '../src/io/media/ffmpeg-path.js';
-import { timeFrame } from './command.js';
+import { ffmpeg, timeFrame } from './command.js';
 import { scratchPath, videosIn } from './data.js';
 import type { Contest } from './headline.js';
 import { PEERS, preparePython } from './peers.js';
@@ -9,8 +8,6 @@ import { PEERS, preparePython } from './peers.js';
 /** The eight DAVIS videos end to end, at the working size. SLIC gets frames that are already decoded. */
 export function segmentContest(): Contest {
   const video = scratchPath('davis.avi');
-  const ffmpeg = (...words: string[]): Buffer =>
-    execFileSync(findFfmpeg().path, ['-v', 'error', ...words], { maxBuffer: 2 ** 28 });
   const inputs = videosIn('davis2016');
   ffmpeg(
     ...inputs.flatMap((path) => ['-i', path]),

@@ -2,8 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { RecordBatchReader } from 'apache-arrow';
-import { findFfmpeg } from '../../src/io/media/ffmpeg-path.js';
-import { framesift } from '../command.js';
+import { ffmpeg, framesift } from '../command.js';
 import { dataPath, scratchPath } from '../data.js';
 import { equalTo, type Figure } from '../figure.js';
 import { PEERS, preparePython } from '../peers.js';
@@ -18,7 +17,7 @@ export function* otherClients(brokers: string): Generator<Figure> {
     ['h264', 'piece.ts', '-frames:v', '10', '-c:v', 'libx264'],
   ]) {
     const file = scratchPath(name);
-    execFileSync(findFfmpeg().path, ['-v', 'error', '-i', dataPath('video/vtest.avi'), ...codec, file]);
+    ffmpeg('-i', dataPath('video/vtest.avi'), ...codec, file);
     kcat('-P', '-t', 'clients', '-k', key, file, file);
   }
   python('send', brokers, 'clients');

@@ -1,14 +1,13 @@
 // Whether `segment` is as quick and as small late in a stream as early. Linux only.
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
-import { findFfmpeg } from '../../src/io/media/ffmpeg-path.js';
-import { MAIN, settings } from '../command.js';
+import { ffmpeg, MAIN, settings } from '../command.js';
 import { dataPath, scratchPath } from '../data.js';
 import { atMost, type Figure } from '../figure.js';
-import { residentMegabytes } from './memory.js';
+import { residentMegabytes } from '../resident.js';
 
 /** One loop of the video. Both stretches that are compared are the same frames of it. */
 const LOOP = 795;
@@ -18,7 +17,6 @@ const SAMPLE_MS = 250;
 
 export async function* endurance(): AsyncGenerator<Figure> {
   const [small, long, out] = ['small.avi', 'long.avi', 'out'].map(scratchPath);
-  const ffmpeg = (...words: string[]): Buffer => execFileSync(findFfmpeg().path, ['-v', 'error', ...words]);
   ffmpeg('-i', dataPath('video/vtest.avi'), '-s', '427x240', '-q:v', '2', small);
   ffmpeg('-stream_loop', '12', '-i', small, '-c', 'copy', long);
   // With no cuts, the graph is never reset.

@@ -1,48 +1,15 @@
-// The peak of the summed resident memory of framesift and its ffmpeg. Linux only.
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
+// Whether `index` and a Kafka worker keep within their memory. Linux only.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Broker } from '../../scripts/kafka/broker.js';
-import { findFfmpeg } from '../../src/io/media/ffmpeg-path.js';
-import { framesift, MAIN, settings } from '../command.js';
+import { ffmpeg, framesift, settings } from '../command.js';
 import { BENCH_CONFIG, dataPath, scratchPath } from '../data.js';
 import { atMost, type Figure } from '../figure.js';
 import { cameraFrames, feed } from '../kafka-load.js';
+import { peakMegabytes } from '../resident.js';
 import { finish, startWorker, waitFor } from '../workers.js';
 
 const LIMIT_MB = 400;
-const SAMPLE_MS = 20;
 const STALL = { afterMs: 3000, forMs: 30_000 };
-
-export function residentMegabytes(pid: string): number {
-  try {
-    const own = Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0) * 1024e-6;
-    const children = readdirSync(`/proc/${pid}/task`).flatMap(
-      (task) => readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').match(/\d+/g) ?? [],
-    );
-    // Between fork and exec, a child would count its parent's pages again.
-    const decoders = children.filter((child) => readFileSync(`/proc/${child}/comm`, 'utf8').startsWith('ffmpeg'));
-    return decoders.reduce((sum, child) => sum + residentMegabytes(child), own);
-  } catch {
-    return 0; // It ended while it was being read.
-  }
-}
-
-/** `words` follow `framesift run`. */
-export async function peakMegabytes(words: string[], meanwhile?: () => Promise<void>): Promise<number> {
-  const child = spawn(process.execPath, [MAIN, 'run', ...words], {
-    stdio: ['ignore', 'ignore', 'inherit'],
-  });
-  let most = 0;
-  const timer = setInterval(() => {
-    most = Math.max(most, residentMegabytes(String(child.pid)));
-  }, SAMPLE_MS);
-  const [[status]] = await Promise.all([once(child, 'exit'), meanwhile?.()]);
-  clearInterval(timer);
-  if (status !== 0 || most === 0) throw new Error(`run ${words.join(' ')} failed, or could not be measured`);
-  return most;
-}
 
 async function peak(name: string, words: string[], meanwhile?: () => Promise<void>): Promise<Figure> {
   return atMost(`peak MB resident, ${name}`, await peakMegabytes([BENCH_CONFIG, ...words], meanwhile), LIMIT_MB, 0);
@@ -54,7 +21,7 @@ export async function* memory(broker: Broker, full: boolean): AsyncGenerator<Fig
   if (!full) return;
 
   const long = scratchPath('long.avi');
-  execFileSync(findFfmpeg().path, ['-v', 'error', '-stream_loop', '9', '-i', video, '-c', 'copy', long]);
+  ffmpeg('-stream_loop', '9', '-i', video, '-c', 'copy', long);
   yield await peak('ten times as long', [long, '--out', scratchPath('out')]);
 
   const brokers = ['--brokers', broker.address];

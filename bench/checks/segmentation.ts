@@ -23,7 +23,7 @@ const CAMVID_UNLABELLED = 11;
 /** Each variant is credited with its best `maxCut`, as in the paper's "optimal dataset scale". These lie about it. */
 const CUTS = { weighted: [0.007, 0.01, 0.014, 0.02], unweighted: [0.04, 0.06, 0.1] };
 
-export const nameOf = (video: string): string => basename(video, '.mp4');
+const nameOf = (video: string): string => basename(video, '.mp4');
 
 /** Our map and the true one, for each frame. A video's true maps are in the folder of its name. */
 async function* pairsOf(out: string, video: string): AsyncGenerator<[LabelMap, LabelMap]> {

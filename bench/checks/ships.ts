@@ -26,6 +26,10 @@ function manifestOf(ships: readonly Ship[]): string {
   return path;
 }
 
+const holds = ([x0, y0, x1, y1]: Ship['box'], x: number, y: number): boolean =>
+  x0 <= x && x <= x1 && y0 <= y && y <= y1;
+
+/** `recall` is at one false alarm an image, and `precision` is the average precision. */
 function scoreOf(outs: readonly string[], ships: readonly Ship[]): { recall: number; precision: number } {
   const found = outs.flatMap((out) =>
     readdirSync(join(out, 'detections')).flatMap((name) =>
@@ -37,17 +41,12 @@ function scoreOf(outs: readonly string[], ships: readonly Ship[]): { recall: num
   let [hits, misses, recall, precision] = [0, 0, 0, 0];
   for (const { stream, x0, y0, x1, y1 } of found.map((row) => row.toJSON()).sort((a, b) => b.score - a.score)) {
     const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2];
-    const ship = ships.find(
-      (own) =>
-        own.path === stream &&
-        unhit.has(own) &&
-        own.box[0] <= x &&
-        x <= own.box[2] &&
-        own.box[1] <= y &&
-        y <= own.box[3],
-    );
-    if (ship && unhit.delete(ship)) precision += ++hits / (hits + misses) / ships.length;
-    else misses++;
+    const ship = ships.find((own) => own.path === stream && unhit.has(own) && holds(own.box, x, y));
+    if (ship) {
+      unhit.delete(ship);
+      hits++;
+      precision += hits / (hits + misses) / ships.length;
+    } else misses++;
     if (misses <= images) recall = hits / ships.length;
   }
   return { recall, precision };

@@ -1,15 +1,15 @@
 // What `watch` holds for each camera, and whether that grows. Linux only.
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findFfmpeg } from '../../src/io/media/ffmpeg-path.js';
 import { indices } from '../../src/methods/maths/vector.js';
-import { MAIN, settings } from '../command.js';
+import { ffmpeg, MAIN, settings } from '../command.js';
 import { dataPath, scratchPath } from '../data.js';
 import { atMost, type Figure } from '../figure.js';
-import { residentMegabytes } from './memory.js';
+import { residentMegabytes } from '../resident.js';
 
 /** Of 795 frames each. */
 const LOOPS = 126;
@@ -40,10 +40,9 @@ async function samplesOf(words: readonly string[], seconds?: number): Promise<nu
 }
 
 export async function* watchMemory(): AsyncGenerator<Figure> {
-  const { path: ffmpeg } = findFfmpeg();
   const video = dataPath('video/vtest.avi');
   const server = createServer((_, response) => {
-    const camera = spawn(ffmpeg, ['-v', 'quiet', '-re', '-i', video, '-c', 'copy', '-f', 'nut', '-'], {
+    const camera = spawn(findFfmpeg().path, ['-v', 'quiet', '-re', '-i', video, '-c', 'copy', '-f', 'nut', '-'], {
       stdio: ['ignore', 'pipe', 'ignore'],
     });
     camera.stdout.pipe(response).on('close', () => camera.kill('SIGKILL'));
@@ -62,7 +61,7 @@ export async function* watchMemory(): AsyncGenerator<Figure> {
   yield atMost('MB for each further camera', (all - one) / (CAMERAS - 1), 150, 0);
 
   const long = scratchPath('long.avi');
-  execFileSync(ffmpeg, ['-v', 'error', '-stream_loop', String(LOOPS - 1), '-i', video, '-c', 'copy', long]);
+  ffmpeg('-stream_loop', String(LOOPS - 1), '-i', video, '-c', 'copy', long);
   const samples = await samplesOf([long]);
   const [early, late] = [1, 9].map((tenth) =>
     Math.max(...samples.slice((tenth * samples.length) / 10, ((tenth + 1) * samples.length) / 10)),

@@ -1,15 +1,13 @@
 // `watch` on real video, on real video that is shaken, and on a real scene that is emptied and lit anew.
-import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { readMasks } from '../../src/io/arrow/read-masks.js';
 import { filesOf } from '../../src/io/arrow/read-tables.js';
-import { findFfmpeg } from '../../src/io/media/ffmpeg-path.js';
 import { writeVideo } from '../../src/io/media/write-video.js';
 import { normal, seededRandom } from '../../src/methods/maths/random.js';
 import { indices, quantile } from '../../src/methods/maths/vector.js';
-import { runInto } from '../command.js';
+import { ffmpeg, runInto } from '../command.js';
 import { dataPath, scratchPath } from '../data.js';
 import { atLeast, atMost, type Figure } from '../figure.js';
 
@@ -17,9 +15,8 @@ const HIGHWAY = { width: 320, height: 240 };
 const SHAKE = 5;
 const UNSCORED = [85, 170];
 
-export function decoded(path: string, filter: string): Buffer {
-  const words = ['-v', 'error', '-i', path, '-vf', filter, '-vsync', '0', '-pix_fmt', 'rgb24', '-f', 'rawvideo', '-'];
-  return execFileSync(findFfmpeg().path, words, { maxBuffer: 2 ** 30 });
+function decoded(path: string, filter: string): Buffer {
+  return ffmpeg('-i', path, '-vf', filter, '-vsync', '0', '-pix_fmt', 'rgb24', '-f', 'rawvideo', '-');
 }
 
 async function filmed(

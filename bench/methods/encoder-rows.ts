@@ -1,26 +1,21 @@
 // The rows of docs/methods.md for the encoders that have a config of their own.
-import { childMilliseconds, readRows, runInto, settings } from '../command.js';
-import { dataPath } from '../data.js';
+import { settings } from '../command.js';
 import { clipsFor, configOf, onClips, onScenes, train } from '../encoders.js';
-import { TIMED_VIDEO } from './index-rows.js';
+import { timedIndex } from './index-rows.js';
 import type { MethodRow, Section } from './section.js';
 
 async function measure(words: readonly string[], motion: boolean): Promise<string[]> {
   const scenes = motion ? undefined : onScenes(words);
   const [clips, ...thinning] = await clipsFor(motion);
   const { model, seconds, megabytes } = scenes ?? train(clips, [...thinning, ...words]);
-  let out = '';
-  const running = childMilliseconds(() => {
-    out = runInto('index', dataPath(TIMED_VIDEO.name), '--model', model, '--threads', '1');
-  });
-  const first = readRows(out, 'codes').filter(({ start }) => start === 0);
+  const { values, time } = timedIndex(model);
   return [
     scenes?.accuracy.toFixed(3) ?? '',
     (await onClips(words, motion)).toFixed(3),
-    first.reduce((sum, { values }) => sum + values.length, 0).toLocaleString('en'),
+    values,
     seconds.toFixed(0),
     (megabytes / 1024).toFixed(1),
-    (running / TIMED_VIDEO.frames).toFixed(1),
+    time,
   ];
 }
 

@@ -3,9 +3,22 @@ import { bundledModel } from '../../src/io/model-file.js';
 import { crossValidated } from '../checks/accuracy.js';
 import { childMilliseconds, framesift, readRows, runInto, settings } from '../command.js';
 import { dataPath, scratchPath } from '../data.js';
-import type { MethodRow, Section } from './section.js';
+import { type MethodRow, pairsOf, type Section } from './section.js';
 
-export const TIMED_VIDEO = { name: 'video/Megamind.avi', frames: 270 };
+const TIMED_VIDEO = { name: 'video/Megamind.avi', frames: 270 };
+
+/** Two cells of a row: the values in a code, and the milliseconds a frame. */
+export function timedIndex(model: string, ...words: string[]): { values: string; time: string } {
+  let out = '';
+  const running = childMilliseconds(() => {
+    out = runInto('index', dataPath(TIMED_VIDEO.name), '--model', model, '--threads', '1', ...words);
+  });
+  const first = readRows(out, 'codes').filter(({ start }) => start === 0);
+  return {
+    values: first.reduce((sum, { values }) => sum + values.length, 0).toLocaleString('en'),
+    time: (running / TIMED_VIDEO.frames).toFixed(1),
+  };
+}
 
 interface Plan {
   /** False for a method that a run can choose with the default model. */
@@ -25,26 +38,22 @@ function measure(pairs: readonly string[], { trained, stills, clips }: Plan): st
     stills === false
       ? undefined
       : JSON.parse(framesift('eval', dataPath('scene15/val.csv'), '--model', model, '--json', ...words)).accuracy;
-  let out = '';
-  const running = childMilliseconds(() => {
-    out = runInto('index', dataPath(TIMED_VIDEO.name), '--model', model, '--threads', '1', ...words);
-  });
-  const first = readRows(out, 'codes').filter(({ start }) => start === 0);
+  const { values, time } = timedIndex(model, ...words);
   return [
     accuracy?.toFixed(3) ?? '',
     clips
       ? crossValidated(...words, ...thinned, ...(stills === false ? ['--model', model] : [])).accuracy.toFixed(3)
       : '',
-    first.reduce((sum, { values }) => sum + values.length, 0).toLocaleString('en'),
+    values,
     training === undefined ? '' : (training / 1000).toFixed(0),
-    (running / TIMED_VIDEO.frames).toFixed(1),
+    time,
   ];
 }
 
 const row = (name: string, advice: string, plan: Plan = {}): MethodRow => ({
   name,
   advice,
-  measure: () => measure(name === 'default' ? [] : name.split(' '), plan),
+  measure: () => measure(pairsOf(name), plan),
 });
 
 export const indexSection: Section = {

@@ -17,6 +17,9 @@ export interface Section {
   readonly rows: readonly MethodRow[];
 }
 
+/** The `key=value` pairs in a row's name. */
+export const pairsOf = (name: string): string[] => (name === 'default' ? [] : name.split(' '));
+
 /** Times this much apart are more than the machine's noise. */
 const SLOWER = 1.25;
 

@@ -1,18 +1,16 @@
 // The rows of docs/methods.md for the `segment` and `sar` pipelines.
-import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseSettings } from '../../src/io/config-file.js';
-import { findFfmpeg } from '../../src/io/media/ffmpeg-path.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
 import { indices } from '../../src/methods/maths/vector.js';
 import { bsdsScores } from '../checks/photographs.js';
 import { COMPARED, davis } from '../checks/segmentation.js';
-import { childrenMilliseconds, settings } from '../command.js';
+import { childrenMilliseconds, ffmpeg, settings } from '../command.js';
 import { dataPath, scratchPath } from '../data.js';
 import { addOverlaps, mean, regionScores } from '../metrics.js';
 import { cut, screen, speckle } from '../speckle.js';
-import type { MethodRow, Section } from './section.js';
+import { type MethodRow, pairsOf, type Section } from './section.js';
 
 const FRAMES = 16;
 
@@ -25,25 +23,11 @@ function openingClips(): string[] {
     const folder = scratchPath(name);
     mkdirSync(folder);
     for (const mask of readdirSync(truth).sort().slice(0, FRAMES)) symlinkSync(join(truth, mask), join(folder, mask));
-    execFileSync(findFfmpeg().path, [
-      '-v',
-      'error',
-      '-i',
-      video,
-      '-frames:v',
-      String(FRAMES),
-      '-qp',
-      '0',
-      '-preset',
-      'ultrafast',
-      `${folder}.mp4`,
-    ]);
+    ffmpeg('-i', video, '-frames:v', String(FRAMES), '-qp', '0', '-preset', 'ultrafast', `${folder}.mp4`);
     return `${folder}.mp4`;
   });
   return clips;
 }
-
-const pairsOf = (name: string): string[] => (name === 'default' ? [] : name.split(' '));
 
 const row = (name: string, advice: string): MethodRow => ({
   name,

@@ -3,12 +3,12 @@ import { ucrError } from '../checks/watch-papers.js';
 import { highwayF } from '../checks/watching.js';
 import { childMilliseconds, childrenMilliseconds, settings } from '../command.js';
 import { dataPath } from '../data.js';
-import type { MethodRow, Section } from './section.js';
+import { type MethodRow, pairsOf, type Section } from './section.js';
 
 const HIGHWAY_FRAMES = 1700;
 const SETS = ['GunPoint', 'Coffee', 'ECG200'];
 
-const wordsOf = (name: string): string[] => (name === 'default' ? [] : settings(name));
+const wordsOf = (name: string): string[] => settings(...pairsOf(name));
 
 const maskRow = (name: string, advice: string): MethodRow => ({
   name,
