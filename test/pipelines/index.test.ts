@@ -1,7 +1,14 @@
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { decode } from '@msgpack/msgpack';
 import { describe, expect, it } from 'vitest';
+import { decodePartition, decodeSnapshot } from '../../src/io/checkpoint-format.js';
+import { dot } from '../../src/methods/maths/vector.js';
 import { indexPipeline } from '../../src/pipelines/index/pipeline.js';
 import { codesTable } from '../../src/pipelines/tables.js';
 import { loadIndexConfig } from '../../src/runtime/config.js';
+import { emptyStore, logOf, runPartition } from '../support/partition.js';
+import { CASES } from '../support/streams.js';
 import { matrix, picture, scene, shotsOf, through, tinyModel } from '../support/synthetic.js';
 
 const model = tinyModel();
@@ -61,4 +68,22 @@ it('takes a change of size, and frames too small to describe', async () => {
     1e4, 1e4, 0, 1e4,
   ]);
   expect(results.map(({ settled }) => settled)).toEqual([1, 2, 3, 4]);
+});
+
+it('gives the stored codes from a stored checkpoint that holds descriptors back', async () => {
+  const { offset, records, codes } = decode(
+    gunzipSync(readFileSync(new URL('../samples/checkpoint-held-v1.gz', import.meta.url))),
+  );
+  const { snapshot } = decodePartition(new Map(records)).streams.get('camera');
+  const { held } = decodeSnapshot(Buffer.concat(snapshot)).operators['fine/encodeShots'].pooled;
+  expect([Math.min(...held.repeats), Math.max(...held.repeats)]).toEqual([1, offset]);
+
+  const { service, messages } = CASES.held;
+  // What the checkpoint covers is spoiled, so that a replay would show.
+  const log = logOf(messages.map((message, i) => (i < offset ? { value: new Uint8Array(1) } : message)));
+  const { rows } = await runPartition(await service(), log, {
+    store: { ...emptyStore(), offset, records: new Map(records) },
+  });
+  const cosines = rows.filter(({ table }) => table === 'codes').map(({ values }, i) => dot(values, codes[i]));
+  expect(cosines).toEqual(codes.map(() => expect.closeTo(1, 3)));
 });

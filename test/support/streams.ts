@@ -4,7 +4,7 @@ import { cut } from '../../bench/speckle.js';
 import { loadModel } from '../../src/index.js';
 import { serviceFor } from './partition.js';
 import { harbour } from './radar.js';
-import { shotsOf } from './synthetic.js';
+import { film, scene, shotsOf } from './synthetic.js';
 import { walker, yard } from './yard.js';
 
 const stored = (name) => loadModel(fileURLToPath(new URL(`../samples/${name}-v1.fsm`, import.meta.url)));
@@ -18,14 +18,29 @@ export const rawStrip = ({ samples, width, height }) =>
   raw({ width, height, pixels: new Uint8Array(samples.slice().buffer) }, { type: 'float32' });
 
 const frames = shotsOf(9, 10).map((frame) => raw(frame));
-const narrow = ({ samples, ...scene }) => ({
-  ...scene,
+const [wall, door] = [scene(3), scene(4)];
+/** Its right third pans. The rest stands still, but changes once, in frame 7. */
+const stillScene = film(14, (x, y, t) => (x >= 64 ? door(x + 3 * t, y) : wall(x + (t < 7 ? 0 : 200), y)));
+const narrow = ({ samples, ...strip }) => ({
+  ...strip,
   width: 50,
   samples: samples.filter((_, i) => i % 200 >= 28 && i % 200 < 78),
 });
 
 export const CASES = {
   index: { messages: frames, service: async () => serviceFor('index', await stored('model')) },
+  held: {
+    messages: stillScene.map((frame) => raw(frame)),
+    service: async () =>
+      serviceFor(
+        'index',
+        await stored('model'),
+        'features.step=8',
+        'shots.detect=false',
+        'shots.maxFrames=10',
+        'output.thumbnails=false',
+      ),
+  },
   segment: {
     messages: frames,
     service: async () =>
