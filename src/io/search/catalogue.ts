@@ -4,7 +4,8 @@ import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, UsageError } from '../../errors.js';
 import { OWN_PREFIX, writeAtomically } from '../atomic-file.js';
-import { createFileReader, type FileStamp, openShelf, type ReadAt, type Shelf } from './shelf.js';
+import { createFileReader, type ReadAt } from './file-reader.js';
+import { type FileStamp, openShelf, type Shelf } from './shelf.js';
 
 const SHELF_ROWS = 65_536;
 /** Fewer shots than this are quicker to read again than to keep a file for. */

@@ -1,10 +1,9 @@
 // A shelf describes the shots of some Arrow files of one model: their sign codes, their times, and where
 // their vectors and thumbnails lie. Its file is a little-endian uint32, that many bytes of JSON, and the
 // sections that the JSON lists. It is only a cache: one of another version is made again.
-import { closeSync, openSync, readSync } from 'node:fs';
-import { causeOf } from '../../errors.js';
 import type { Bits, Matrix } from '../../kernels/types.js';
 import { SCALARS, wordsFor } from '../../methods/search/sign-codes.js';
+import type { ReadAt } from './file-reader.js';
 
 const SHELF_VERSION = 1;
 
@@ -55,9 +54,6 @@ export interface StoredShot {
   readonly timestamp?: number;
 }
 
-/** Fills `target` from a place in some bytes. */
-export type ReadAt = (target: Uint8Array, position: number) => Uint8Array;
-
 export interface Shelf extends ShelfHeader {
   readonly rows: number;
   /** Rotated. */
@@ -88,32 +84,6 @@ export function encodeShelf(
   }
   const json = Buffer.from(JSON.stringify({ version: SHELF_VERSION, ...header, sections }));
   return Buffer.concat([new Uint8Array(Uint32Array.of(json.length).buffer), json, ...parts.map(({ bytes }) => bytes)]);
-}
-
-/** Node raises its limit on open files to the system's hard one, which is several times this. */
-const MOST_OPEN = 1000;
-
-/** Reads files by their paths, and keeps the latest open. */
-export function createFileReader(): { of(path: string): ReadAt; close(): void } {
-  const open = new Map<string, number>();
-  function close(): void {
-    for (const handle of open.values()) closeSync(handle);
-    open.clear();
-  }
-  return {
-    close,
-    of: (path) => (target, position) => {
-      try {
-        if (!open.has(path) && open.size >= MOST_OPEN) close();
-        const handle = open.get(path) ?? openSync(path, 'r');
-        open.set(path, handle);
-        if (readSync(handle, target, 0, target.length, position) < target.length) throw new Error('it is cut short');
-        return target;
-      } catch (error) {
-        throw new Error(`can't read ${path}: ${causeOf(error)}; if a run was tidying the folder, try again`);
-      }
-    },
-  };
 }
 
 function once<Value>(make: () => Value): () => Value {
