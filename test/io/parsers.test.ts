@@ -3,10 +3,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import sharp from 'sharp';
-import { describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it } from 'vitest';
 import { InputError, loadModel, UsageError } from '../../src/index.js';
 import { decodeMessage } from '../../src/io/arrow/collected-files.js';
 import { readJournals } from '../../src/io/arrow/journal.js';
+import { replaceRows } from '../../src/io/arrow/write-table.js';
 import { readBoxManifest } from '../../src/io/box-manifest.js';
 import { decodePartition } from '../../src/io/checkpoint-format.js';
 import { inChunks, parseChunk } from '../../src/io/kafka/chunks.js';
@@ -22,12 +23,16 @@ import { readNut } from '../../src/io/media/nut.js';
 import { memoryStore } from '../../src/io/raster/raster.js';
 import { readArea } from '../../src/io/raster/read-area.js';
 import { openRaster, stripsOf } from '../../src/io/raster/read-strips.js';
+import { openCatalogue } from '../../src/io/search/catalogue.js';
 import { numberIn } from '../../src/io/sheet.js';
 import { readSignals } from '../../src/io/signal-file.js';
 import { decodeText } from '../../src/io/text-file.js';
 import { clockText, secondsIn } from '../../src/io/time-text.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
+import { shotsTable } from '../../src/pipelines/tables.js';
 import { loadConfig } from '../../src/runtime/config.js';
+import { searchLike } from '../../src/runtime/search/by-example.js';
+import { distinctPlaces } from '../../src/runtime/search/scope.js';
 import { ROOT } from '../support/command.js';
 import { ffmpeg, temporaryFolder, write } from '../support/files.js';
 import { npyOf } from '../support/radar.js';
@@ -271,6 +276,63 @@ describe('a damaged file', () => {
       expect(entries instanceof Map || entries instanceof UsageError).toBe(true);
     });
     await fc.assert(check, { numRuns: 200 });
+  });
+});
+
+describe('a damaged search cache', () => {
+  const SHOTS = 500;
+  const quiet = { progress() {}, warning: expect.unreachable, problem: expect.unreachable };
+  let path: string;
+  let sound: Buffer;
+
+  beforeAll(async () => {
+    const random = seededRandom(1);
+    const rows = Array.from({ length: SHOTS }, (_, i) => ({
+      ...{ stream: `camera ${i % 3}`, epoch: 0, start_frame: i, end_frame: i + 1, start_time: i, end_time: i + 1 },
+      ...{ vector: Float32Array.from({ length: 8 }, random), thumbnail: new Uint8Array(5), ended_by: 'cut' },
+    }));
+    await replaceRows(at('index'), shotsTable, 'a', rows, { model: 'm' });
+    (await openCatalogue(at('index'), quiet)).close();
+    path = at(
+      'index',
+      readdirSync(at('index')).find((name) => name.endsWith('.shelf')),
+    );
+    sound = readFileSync(path);
+  });
+
+  async function readAll(bytes, keep) {
+    write(path, bytes);
+    const { shelves, close } = await openCatalogue(at('index'), { ...quiet, keep });
+    try {
+      const [shelf] = shelves;
+      expect([shelves.length, shelf.rows]).toEqual([1, SHOTS]);
+      expect(shelf.centres().values).toHaveLength(shelf.centres().rows * shelf.centres().columns);
+      expect(shelf.codes(0, SHOTS).codes.words).toHaveLength(2 * SHOTS);
+      expect(searchLike([shelf.vectorAt(0)], shelves, 3, {})).toHaveLength(3);
+      const shots = distinctPlaces(shelves);
+      expect(shots.filter(({ stream }) => typeof stream !== 'string')).toEqual([]);
+      for (const { row } of shots) shelf.thumbnailAt(row);
+    } finally {
+      close();
+    }
+  }
+
+  it('is made again if its header is', async () => {
+    const headerBytes = 4 + sound.readUInt32LE();
+    const check = fc.asyncProperty(damaged(sound, headerBytes), fc.boolean(), readAll);
+    await fc.assert(check, { numRuns: 150 });
+  });
+
+  it.each(['facts', 'streams'])('is read, or named as damaged, if its %s are', (section) => {
+    const headerBytes = 4 + sound.readUInt32LE();
+    const [offset, length] = JSON.parse(sound.subarray(4, headerBytes)).sections[section];
+    const start = headerBytes + offset;
+    const spoiled = damaged(sound.subarray(start, start + length)).map((part) => {
+      const whole = Buffer.from(sound);
+      whole.set(part, start);
+      return whole;
+    });
+    return parsesOrRefuses(fc.tuple(spoiled, fc.boolean()), (words) => readAll(...words), InputError, 60);
   });
 });
 

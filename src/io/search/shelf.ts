@@ -1,6 +1,7 @@
 // A shelf describes the shots of some Arrow files of one model: their sign codes, their times, and where
 // their vectors and thumbnails lie. Its file is a little-endian uint32, that many bytes of JSON, and the
-// sections that the JSON lists. It is only a cache: one of another version is made again.
+// sections that the JSON lists. It is only a cache: one of another version, or with a damaged header, is made again.
+import { InputError } from '../../errors.js';
 import type { Bits, Matrix } from '../../kernels/types.js';
 import { SCALARS, wordsFor } from '../../methods/search/sign-codes.js';
 import type { ReadAt } from './file-reader.js';
@@ -94,6 +95,55 @@ function once<Value>(make: () => Value): () => Value {
   };
 }
 
+/** Whether the sections are as long as the shots need, and fill the `size` bytes after the JSON. */
+function addsUp({ dims, starts, sections }: ShelfHeader, size: number): boolean {
+  const rising = starts.every(
+    (start, i) => Number.isInteger(start) && (i === 0 ? start === 0 : start >= starts[i - 1]),
+  );
+  const rows = starts[starts.length - 1];
+  const lengths: [Section, number][] = [
+    ['centres', 4 * 32 * wordsFor(dims) * (starts.length - 1)],
+    ['bits', 4 * wordsFor(dims) * rows],
+    ['scalars', 4 * SCALARS * rows],
+    ['facts', 8 * FACTS.length * rows],
+    ['streams', sections.streams[1]],
+  ];
+  let end = 0;
+  for (const [section, length] of lengths) {
+    if (sections[section][0] !== end || sections[section][1] !== length) return false;
+    end += length;
+  }
+  return rising && Number.isInteger(dims) && dims > 0 && end === size;
+}
+
+/** The header, and where the sections start. Undefined unless the bytes are a whole shelf of this version. */
+function readHeader(read: ReadAt, size: number): { header: ShelfHeader; start: number } | undefined {
+  try {
+    const start = 4 + new Uint32Array(read(new Uint8Array(4), 0).buffer)[0];
+    if (start > size) return undefined;
+    const header: ShelfHeader = JSON.parse(Buffer.from(read(new Uint8Array(start - 4), 4)).toString());
+    const texts = [header.model, header.settings, ...header.files.map(({ name }) => name)];
+    const named = header.files.length > 0 && texts.every((text) => typeof text === 'string');
+    return header.version === SHELF_VERSION && named && addsUp(header, size - start) ? { header, start } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The sections are read only as a search needs them, so damage to one shows too late to make the shelf again. */
+const damaged = (): InputError =>
+  new InputError("the search cache is damaged; delete the folder's .framesift-*.shelf files, and it is made again");
+
+function namesIn(json: ArrayBufferLike): string[] {
+  try {
+    const names = JSON.parse(Buffer.from(json).toString());
+    if (names.every((name: unknown) => typeof name === 'string')) return names;
+  } catch {
+    // It is not JSON, or not a list.
+  }
+  throw damaged();
+}
+
 let scratch = new Uint8Array(0);
 
 /**
@@ -106,26 +156,17 @@ export function openShelf(
   fileNamed: (name: string) => ReadAt,
   keep: boolean,
 ): Shelf | undefined {
-  const [length] = size > 4 ? new Uint32Array(read(new Uint8Array(4), 0).buffer) : [size];
-  let header: ShelfHeader;
-  try {
-    header = JSON.parse(Buffer.from(read(new Uint8Array(Math.min(length, size)), 4)).toString());
-    if (
-      header.version !== SHELF_VERSION ||
-      4 + length + header.sections.streams[0] + header.sections.streams[1] !== size
-    )
-      return undefined;
-  } catch {
-    return undefined;
-  }
+  const opened = readHeader(read, size);
+  if (!opened) return undefined;
+  const { header, start } = opened;
   const part = (section: Section, target: Uint8Array, from = 0): Uint8Array =>
-    read(target, 4 + length + header.sections[section][0] + from);
+    read(target, start + header.sections[section][0] + from);
   const whole = (section: Section): ArrayBufferLike =>
     part(section, new Uint8Array(header.sections[section][1])).buffer;
   const rows = header.starts[header.starts.length - 1];
   const width = wordsFor(header.dims);
   const kept = once(() => ({ words: new Int32Array(whole('bits')), scalars: new Float32Array(whole('scalars')) }));
-  const streams = once((): string[] => JSON.parse(Buffer.from(whole('streams')).toString()));
+  const streams = once(() => namesIn(whole('streams')));
   let allFacts: Float64Array | undefined;
   const factsAt = (row: number): Float64Array =>
     allFacts?.subarray(row * FACTS.length, (row + 1) * FACTS.length) ??
@@ -136,6 +177,13 @@ export function openShelf(
     const facts = new Float64Array(whole('facts'));
     return new Float64Array(2 * rows).map((_, i) => facts[(i >> 1) * FACTS.length + FACT.file + (i & 1)]);
   });
+
+  /** The reader of a file, if that has `length` bytes at `position`. */
+  function readerOf(file: number, position: number, length: number): ReadAt {
+    const counts = Number.isInteger(position) && Number.isInteger(length) && position >= 0 && length >= 0;
+    if (!counts || !(position + length <= header.files[file]?.size)) throw damaged();
+    return readers[file];
+  }
 
   return {
     ...header,
@@ -168,6 +216,7 @@ export function openShelf(
     },
     shotAt(row): StoredShot {
       const [stream, epoch, startFrame, endFrame, startTime, endTime, timestamp] = factsAt(row);
+      if (streams()[stream] === undefined) throw damaged();
       return {
         stream: streams()[stream],
         epoch,
@@ -180,12 +229,14 @@ export function openShelf(
     },
     vectorAt(row, vector = new Float32Array(header.dims)): Float32Array {
       const [place, at] = keep ? [places(), 2 * row] : [factsAt(row), FACT.file];
-      readers[place[at]](new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength), place[at + 1]);
+      const bytes = new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength);
+      readerOf(place[at], place[at + 1], bytes.length)(bytes, place[at + 1]);
       return vector;
     },
     thumbnailAt(row): Uint8Array {
       const facts = factsAt(row);
-      return readers[facts[FACT.file]](new Uint8Array(facts[FACT.thumbnailBytes]), facts[FACT.thumbnailAt]);
+      const [position, length] = [facts[FACT.thumbnailAt], facts[FACT.thumbnailBytes]];
+      return readerOf(facts[FACT.file], position, length)(new Uint8Array(length), position);
     },
   };
 }
