@@ -1,7 +1,6 @@
-import { readdir } from 'node:fs/promises';
-import { join } from 'node:path';
 import type { Table as ArrowTable } from 'apache-arrow';
 import { filesOf } from '../io/arrow/read-tables.js';
+import { tableFiles } from '../io/arrow/table-files.js';
 import { writeAtomically } from '../io/atomic-file.js';
 import { type Batch, batchOf } from '../io/export/batch.js';
 import { encodeCsv } from '../io/export/csv.js';
@@ -25,8 +24,7 @@ export interface TableExport {
 export async function tablesIn(folder: string): Promise<Table[]> {
   const found: Table[] = [];
   for (const table of TABLES.values()) {
-    const names = await readdir(join(folder, table.name)).catch((): string[] => []);
-    if (names.some((name) => name.endsWith('.arrow'))) found.push(table);
+    if ((await tableFiles(folder, table.name)).length > 0) found.push(table);
   }
   return found;
 }

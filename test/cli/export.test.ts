@@ -81,6 +81,13 @@ it('says when models are mixed, and a damaged file costs only its table', async 
   expect(readdirSync(at('mixed', 'export'))).toEqual(['errors.parquet']);
 });
 
+it('passes over the hidden files that macOS leaves beside those it copies', async () => {
+  store('copied', errorsTable, 'a', [{ stream: 's', source: 's', reason: 'r' }]);
+  for (const table of ['errors', 'scenes']) write(at('copied', table, '._a.arrow'), Buffer.alloc(4096).fill(5, 1, 4));
+  await succeed('export', at('copied'));
+  expect(readdirSync(at('copied', 'export'))).toEqual(['errors.parquet']);
+});
+
 it.each([
   [['all', '--to', 'x/one.csv'], 'can hold one table'],
   [['all', '--table', 'shot'], 'did you mean "shots"'],

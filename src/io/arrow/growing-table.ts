@@ -1,11 +1,11 @@
 // A table's folder while a run may be adding, joining and deleting its files. Each file is digested once.
 import { createHash } from 'node:crypto';
-import { readdir, readFile, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { readFile, stat } from 'node:fs/promises';
 import { type RecordBatch, tableFromIPC } from 'apache-arrow';
 import { causeOf } from '../../errors.js';
 import type { Table } from '../../pipelines/table.js';
 import { type Cache, createCache } from '../cache.js';
+import { tableFiles } from './table-files.js';
 
 const RELIST_MS = 500;
 
@@ -37,11 +37,10 @@ export type FileCache = Cache<{ readonly batches: readonly RecordBatch[]; readon
 
 export const createFileCache = (mostBytes: number): FileCache => createCache(mostBytes, ({ bytes }) => bytes);
 
-async function listFiles(folder: string): Promise<Listing> {
-  const names = (await readdir(folder).catch((): string[] => [])).filter((name) => /^[^.].*\.arrow$/.test(name));
+async function listFiles(folder: string, table: string): Promise<Listing> {
+  const paths = await tableFiles(folder, table);
   const found = await Promise.all(
-    names.sort().map(async (name): Promise<TableFile[]> => {
-      const path = join(folder, name);
+    paths.map(async (path): Promise<TableFile[]> => {
       const info = await stat(path).catch(() => undefined);
       return info?.isFile() ? [{ path, bytes: info.size, stamp: `${path} ${info.size} ${info.mtimeMs}` }] : [];
     }),
@@ -72,7 +71,7 @@ export function openGrowingTable(
   function list(): Promise<Listing> {
     if (folder === undefined) return Promise.resolve({ files: [], stamp: '' });
     if (!listed || performance.now() - listed.at > RELIST_MS)
-      listed = { at: performance.now(), listing: listFiles(join(folder, table.name)) };
+      listed = { at: performance.now(), listing: listFiles(folder, table.name) };
     return listed.listing;
   }
 

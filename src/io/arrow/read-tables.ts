@@ -1,14 +1,13 @@
 // Reads a run's output folder back.
-import { readdir, readFile } from 'node:fs/promises';
-import { basename, join, resolve } from 'node:path';
+import { readFile } from 'node:fs/promises';
+import { basename, resolve } from 'node:path';
 import { type Table, tableFromIPC } from 'apache-arrow';
 import { causeOf, UsageError } from '../../errors.js';
+import { tableFiles } from './table-files.js';
 
-/** Oldest first, as the names of a run's files sort. */
+/** Oldest first. */
 export async function* filesOf(folder: string, table: string): AsyncGenerator<Table> {
-  const names = await readdir(join(folder, table)).catch((): string[] => []);
-  for (const name of names.filter((own) => own.endsWith('.arrow')).sort()) {
-    const path = join(folder, table, name);
+  for (const path of await tableFiles(folder, table)) {
     try {
       yield tableFromIPC(await readFile(path));
     } catch (error) {

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, UsageError } from '../../errors.js';
+import { TABLE_FILE } from '../arrow/table-files.js';
 import { OWN_PREFIX, writeAtomically } from '../atomic-file.js';
 import { createFileReader, type ReadAt } from './file-reader.js';
 import { type FileStamp, openShelf, type Shelf } from './shelf.js';
@@ -45,7 +46,7 @@ const keyOf = ({ name, size, modified }: FileStamp): string => `${name} ${size} 
 
 export async function openCatalogue(folder: string, options: CatalogueOptions): Promise<Catalogue> {
   const table = join(folder, 'shots');
-  const files = stampsIn(table, /^[^.].*\.arrow$/);
+  const files = stampsIn(table, TABLE_FILE);
   if (files.length === 0)
     throw new UsageError(`${folder} holds no shots; make some with "framesift run index INPUT --out ${folder}"`);
   const reader = createFileReader();
