@@ -11,7 +11,9 @@ export function keepSecret(secret: string): void {
 }
 
 export function redacted(text: string): string {
-  return [...secrets].reduce((rest, secret) => rest.replaceAll(secret, '***'), withoutCredentials(text));
+  // Replacing a secret that is part of another would leave the rest of that one to be read.
+  const longestFirst = [...secrets].sort((a, b) => b.length - a.length);
+  return longestFirst.reduce((rest, secret) => rest.replaceAll(secret, '***'), withoutCredentials(text));
 }
 
 /** Replaces each ${NAME} by that environment variable, which is then a secret. `key` is the text's place in a config. */
