@@ -1,4 +1,5 @@
 // Posts JSON to a URL, in order, trying again while the fault may pass.
+import { unescape as percentDecoded } from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf, UsageError } from '../errors.js';
 import { fromEnvironment, keepSecret } from './secrets.js';
@@ -28,11 +29,11 @@ function targetOf({ url: given, headers = {} }: WebhookOptions): { url: URL; hea
     throw new UsageError('webhook.url: expected a URL that starts with http:// or https://');
   const url = new URL(text);
   const own = new Headers({ 'Content-Type': 'application/json' });
-  if (url.username)
-    own.set(
-      'Authorization',
-      `Basic ${Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64')}`,
-    );
+  if (url.username || url.password) {
+    // Unlike decodeURIComponent, it leaves a "%" that starts no escape as it is.
+    const login = percentDecoded(`${url.username}:${url.password}`);
+    own.set('Authorization', `Basic ${Buffer.from(login).toString('base64')}`);
+  }
   Object.assign(url, { username: '', password: '' });
   for (const [name, value] of Object.entries(headers)) {
     const secret = fromEnvironment(value, `webhook.headers.${name}`);
