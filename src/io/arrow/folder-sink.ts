@@ -28,6 +28,9 @@ export async function openFolderSink(
   let count = 0;
   let failed = false;
   const files = rollingFiles<Written>(limits, async (_, items) => {
+    // Later progress would pass over the rows that were not written.
+    if (failed) return;
+    failed = true;
     const tables = new Map<Table, (readonly Row[])[]>();
     for (const { table, rows } of items.flatMap(({ parts }) => parts))
       if (!tables.get(table)?.push(rows)) tables.set(table, [rows]);
@@ -37,9 +40,6 @@ export async function openFolderSink(
       name,
       bytes: encodeRows(table, rows.flat(), metadata, 'file'),
     }));
-    // Later progress would pass over the rows that were not written.
-    if (failed) return;
-    failed = true;
     await commit(made, Object.fromEntries(items.flatMap(({ progress }) => (progress ? [progress] : []))));
     failed = false;
   });
