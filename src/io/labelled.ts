@@ -2,6 +2,7 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UsageError } from '../errors.js';
+import { groupBy } from './group-by.js';
 import { type ManifestRow, readManifest } from './manifest.js';
 import { distinctInputs, type Input, listInputs, mediaInput } from './media/inputs.js';
 import { hasImageName, hasVideoName } from './media/names.js';
@@ -98,8 +99,7 @@ function partsOf(rows: readonly Label[]): Omit<LabelledInput, 'epoch'>[] {
 }
 
 export function labelledInputs(rows: readonly Label[]): LabelledInput[] {
-  const byPath = new Map<string, Label[]>();
-  for (const row of rows) if (!byPath.get(row.path)?.push(row)) byPath.set(row.path, [row]);
+  const byPath = groupBy(rows, ({ path }) => path);
   return distinctInputs([...byPath.values()].flatMap(partsOf)).inputs as LabelledInput[];
 }
 

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import type { Row, Table } from '../../pipelines/table.js';
 import { bytesOf } from '../budget.js';
+import { groupBy } from '../group-by.js';
 import type { Part, Sink } from '../sink.js';
 import { encodeRows, type Metadata } from './encode.js';
 import { type Entry, startJournal } from './journal.js';
@@ -31,14 +31,17 @@ export async function openFolderSink(
     // Later progress would pass over the rows that were not written.
     if (failed) return;
     failed = true;
-    const tables = new Map<Table, (readonly Row[])[]>();
-    for (const { table, rows } of items.flatMap(({ parts }) => parts))
-      if (!tables.get(table)?.push(rows)) tables.set(table, [rows]);
+    const parts = items.flatMap((item) => item.parts);
     const name = `${run}-${String(count++).padStart(8, '0')}.arrow`;
-    const made = [...tables].map(([table, rows]) => ({
+    const made = [...groupBy(parts, ({ table }) => table)].map(([table, own]) => ({
       table: table.name,
       name,
-      bytes: encodeRows(table, rows.flat(), metadata, 'file'),
+      bytes: encodeRows(
+        table,
+        own.flatMap(({ rows }) => rows),
+        metadata,
+        'file',
+      ),
     }));
     await commit(made, Object.fromEntries(items.flatMap(({ progress }) => (progress ? [progress] : []))));
     failed = false;

@@ -1,4 +1,5 @@
 // Vectors compare only under one model, so a folder that holds several is searched under one of them.
+import { groupBy } from '../../io/group-by.js';
 import type { Catalogue } from '../../io/search/catalogue.js';
 import type { Shelf } from '../../io/search/shelf.js';
 
@@ -10,11 +11,11 @@ export interface Share {
 
 /** The one with the most shots first. */
 export function sharesOf({ shelves }: Catalogue): Share[] {
-  const keyOf = ({ model, dims }: Shelf): string => `${model} ${dims}`;
-  const shares = [...new Set(shelves.map(keyOf))].map((key) => {
-    const own = shelves.filter((shelf) => keyOf(shelf) === key);
-    return { fingerprint: own[0].model, shelves: own, shots: own.reduce((sum, { rows }) => sum + rows, 0) };
-  });
+  const shares = [...groupBy(shelves, ({ model, dims }) => `${model} ${dims}`).values()].map((own) => ({
+    fingerprint: own[0].model,
+    shelves: own,
+    shots: own.reduce((sum, { rows }) => sum + rows, 0),
+  }));
   return shares.sort((a, b) => b.shots - a.shots);
 }
 

@@ -2,6 +2,7 @@
 import { basename, resolve } from 'node:path';
 import { UsageError } from '../../errors.js';
 import { replaceRows } from '../../io/arrow/write-table.js';
+import { groupBy } from '../../io/group-by.js';
 import { type Label, namesOf } from '../../io/labelled.js';
 import { saveModel } from '../../io/model-file.js';
 import { openCatalogue } from '../../io/search/catalogue.js';
@@ -53,8 +54,7 @@ function shotsNamed(
 }
 
 function shotsByConcept(rows: readonly Label[], shots: readonly Shot[], folder: string): Map<string, Set<Shot>> {
-  const byStream = new Map<string, Shot[]>();
-  for (const shot of shots) if (!byStream.get(shot.stream)?.push(shot)) byStream.set(shot.stream, [shot]);
+  const byStream = groupBy(shots, ({ stream }) => stream);
   return new Map(
     namesOf(rows).map((name) => [
       name,

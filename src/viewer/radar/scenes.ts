@@ -1,7 +1,9 @@
 // A folder's radar scenes and their targets.
+
 import { causeOf } from '../../errors.js';
 import { numbersIn, rowsIn } from '../../io/arrow/read-columns.js';
 import { createCache } from '../../io/cache.js';
+import { groupBy } from '../../io/group-by.js';
 import { indices, sum } from '../../methods/maths/vector.js';
 import { georeferenceSchema, type Mapping, pixelsToLonLat } from '../../methods/radar/georeference.js';
 import type { Scale } from '../../methods/radar/strip.js';
@@ -10,7 +12,7 @@ import type { Table } from '../../pipelines/table.js';
 import { detectionsTable, masksTable, mergesTable, regionsTable, scenesTable } from '../../pipelines/tables.js';
 import { Refusal } from '../http/answers.js';
 import type { FileSource } from '../media/locate.js';
-import { distinct, groupBy, keyOf } from '../results/collections.js';
+import { distinct, keyOf } from '../results/collections.js';
 import type { Folder } from '../results/folder.js';
 import type { Scene } from '../shapes.js';
 import { type Backscatter, backscatterOfMeans, openBackscatter } from './backscatter.js';

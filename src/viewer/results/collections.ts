@@ -1,13 +1,7 @@
-// Grouping, ordering and searching rows.
+// Telling rows apart, and searching those that are in order.
 import type { StreamName } from '../../pipelines/pipeline.js';
 
 export const keyOf = ({ stream, epoch }: StreamName): string => `${epoch} ${stream}`;
-
-export function groupBy<Item>(items: Iterable<Item>, keyFor: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) if (!groups.get(keyFor(item))?.push(item)) groups.set(keyFor(item), [item]);
-  return groups;
-}
 
 /** The last of each key, since a join or a second run repeats rows. */
 export function distinct<Item>(items: readonly Item[], keyFor: (item: Item) => string | number): Item[] {

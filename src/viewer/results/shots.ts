@@ -2,13 +2,14 @@
 
 import { causeOf } from '../../errors.js';
 import { createCache } from '../../io/cache.js';
+import { groupBy } from '../../io/group-by.js';
 import { naturalOrder } from '../../io/media/inputs.js';
 import { type Catalogue, openCatalogue } from '../../io/search/catalogue.js';
 import type { StoredShot } from '../../io/search/shelf.js';
 import type { StreamName } from '../../pipelines/pipeline.js';
 import { conceptsTable, shotsTable } from '../../pipelines/tables.js';
 import { distinctPlaces, type Place } from '../../runtime/search/scope.js';
-import { countBefore, groupBy, keyOf } from './collections.js';
+import { countBefore, keyOf } from './collections.js';
 import { type ConceptIndex, indexConcepts, type Scores, scoresIn } from './concepts.js';
 import type { Folder } from './folder.js';
 

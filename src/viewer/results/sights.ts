@@ -1,8 +1,9 @@
 // What a `watch` or `segment` run found in each frame, for drawing over it.
+import { groupBy } from '../../io/group-by.js';
 import type { StreamName } from '../../pipelines/pipeline.js';
 import { detectionsTable, eventsTable, masksTable, regionsTable } from '../../pipelines/tables.js';
 import type { Layout, Sight, Size } from '../shapes.js';
-import { distinct, groupBy } from './collections.js';
+import { distinct } from './collections.js';
 import type { Folder } from './folder.js';
 
 type MaskRow = ReturnType<typeof masksTable.in>[number];

@@ -2,12 +2,13 @@
 
 import type { Span } from '../../io/arrow/find-rows.js';
 import { createCache } from '../../io/cache.js';
+import { groupBy } from '../../io/group-by.js';
 import { naturalOrder } from '../../io/media/inputs.js';
 import { sum } from '../../methods/maths/vector.js';
 import type { Table } from '../../pipelines/table.js';
 import { detectionsTable, eventsTable, masksTable, scenesTable, shotsTable } from '../../pipelines/tables.js';
 import type { Stream, StreamKind } from '../shapes.js';
-import { groupBy, keyOf } from './collections.js';
+import { keyOf } from './collections.js';
 import type { Folder } from './folder.js';
 import type { Shots } from './shots.js';
 
