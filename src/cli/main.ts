@@ -1,9 +1,9 @@
 #!/usr/bin/env node
+// The command line's grammar. Each command's code is loaded only when it runs, which keeps --help quick.
 import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { causeOf, UsageError } from '../errors.js';
-// The command line's grammar. Each command's code is loaded only when it runs, which keeps --help quick.
 import { requireLater } from '../home.js';
 import { redacted } from '../io/secrets.js';
 import { EXIT } from './exit.js';
@@ -32,6 +32,8 @@ function wholeNumber(least: number, most: number): (text: string) => number {
   };
 }
 
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
 const INPUTS = "videos, images, radar scenes, folders, CSV manifests, URLs or devices (default: the config's cameras)";
 
 const option = {
@@ -42,9 +44,7 @@ const option = {
   live: (): Option =>
     new Option('--live', 'take HTTP inputs for cameras, as watch does, and connect again when they end'),
   set: (): Option =>
-    new Option('--set <key=value>', 'change one config key; may be repeated')
-      .argParser((setting: string, earlier: string[]) => [...earlier, setting])
-      .default([], 'none'),
+    new Option('--set <key=value>', 'change one config key; may be repeated').argParser(repeated).default([], 'none'),
   threads: (): Option =>
     new Option('--threads <n>', 'cores to use').argParser(wholeNumber(1, 1024)).default(availableParallelism(), 'all'),
   brokers: (): Option => new Option('--brokers <hosts>', 'Kafka brokers, as host:port,host:port'),
@@ -70,7 +70,7 @@ function withScope(command: Command): Command {
   return command
     .addOption(
       new Option('--stream <name>', 'only this stream, where * stands for anything; may be repeated')
-        .argParser((name: string, earlier: string[]) => [...earlier, name])
+        .argParser(repeated)
         .default([], 'all'),
     )
     .option(
@@ -81,7 +81,6 @@ function withScope(command: Command): Command {
 }
 
 function withViewer(command: Command): Command {
-  const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   return command
     .optionsGroup('The viewer:')
     .option('--port <n>', '0 takes any free one (default: the first free from 8420)', wholeNumber(0, 65_535))
@@ -198,11 +197,7 @@ program
   .addOption(
     new Option('--format <format>', 'write tables (default: parquet, but for a sar run)').choices(['parquet', 'csv']),
   )
-  .addOption(
-    new Option('--table <name>', 'only this table; may be repeated')
-      .argParser((name: string, earlier: string[]) => [...earlier, name])
-      .default([], 'all'),
-  )
+  .addOption(new Option('--table <name>', 'only this table; may be repeated').argParser(repeated).default([], 'all'))
   .option('--stream <name>', 'only this stream or scene')
   .addOption(option.lambda())
   .addOption(option.minScore('none'))

@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import { decodeMessage, openCollectedFiles } from '../io/arrow/collected-files.js';
 import type { FolderLimits } from '../io/arrow/upkeep.js';
 import { type Incoming, readTopics } from '../io/kafka/consumer.js';
+import { originOf } from '../io/kafka/dead-letters.js';
 import { TABLES } from '../pipelines/tables.js';
 import type { Monitor } from './monitor.js';
 import { pullLoop } from './pull-loop.js';
@@ -33,7 +34,7 @@ export async function collectTopics(collecting: Collecting): Promise<Map<string,
       counts.set(table, (counts.get(table) ?? 0) + decoded.numRows);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      monitor.problem(`${message.topic}/${message.partition}@${message.offset}`, error.message);
+      monitor.problem(originOf(message), error.message);
     }
   }
 

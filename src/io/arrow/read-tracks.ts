@@ -11,16 +11,19 @@ export interface StoredTracks {
   at(frame: number): DrawnTrack[];
 }
 
+/** A stream's own, or else the run's. `layouts` is a `watch` run's metadata, which no other run has. */
+export function layoutIn(layouts: string | undefined, stream: string): Layout | undefined {
+  const { layout, cameras = {} } = JSON.parse(layouts ?? '{}') as { layout?: Layout; cameras?: Record<string, Layout> };
+  return Object.hasOwn(cameras, stream) ? cameras[stream] : layout;
+}
+
 /** What a `watch` run saw in a stream, and the zones that it had. */
 export async function readTracks(
   folder: string,
   stream: string,
   metadata: ReadonlyMap<string, string>,
 ): Promise<StoredTracks> {
-  const { layout, cameras = {} } = JSON.parse(metadata.get('framesift.layouts') ?? '{}') as {
-    layout?: Layout;
-    cameras?: Record<string, Layout>;
-  };
+  const layout = layoutIn(metadata.get('framesift.layouts'), stream);
   const frames = new Map<number, Map<number, Box>>();
   for await (const table of layout ? filesOf(folder, 'detections') : []) {
     for (const { stream: own, frame, track, x0, y0, x1, y1 } of table) {
@@ -29,7 +32,7 @@ export async function readTracks(
     }
   }
   return {
-    layout: Object.hasOwn(cameras, stream) ? cameras[stream] : layout,
+    layout,
     at: (frame) =>
       [...(frames.get(frame) ?? [])].map(([id, box]) => ({
         id,

@@ -2,7 +2,7 @@
 import { InputError } from '../../errors.js';
 import { checkPicture, type PixelFormat } from '../../methods/picture/frame.js';
 import type { StoredFrame } from '../media/stored-frames.js';
-import { type Headers, numberIn } from './headers.js';
+import { endsStream, type Headers, numberIn } from './headers.js';
 import { parseStripHeaders, stripHeaders } from './strip-message.js';
 
 const VERSION = 1;
@@ -50,7 +50,7 @@ export function parseFrameMessage(value: Uint8Array | null, headers: Headers): F
   if (version > VERSION) {
     throw new InputError(`the message has format version ${version}, and this release reads up to ${VERSION}`);
   }
-  const end = headers.end !== undefined && !['0', 'false'].includes(headers.end);
+  const end = endsStream(headers);
   if (value === null || (value.length === 0 && end)) return { end: true };
   if (value.length === 0) throw new InputError('the message is empty');
   const strip = parseStripHeaders(headers, value.length);

@@ -5,6 +5,8 @@ export const MAX_VALUE_BYTES = 990_000;
 
 export type Headers = Readonly<Record<string, string>>;
 
+export const endsStream = ({ end }: Headers): boolean => end !== undefined && !['0', 'false'].includes(end);
+
 export function numberIn(headers: Headers, name: string, kind: 'whole' | 'decimal'): number | undefined {
   const text = headers[name]?.trim();
   if (text === undefined) return undefined;

@@ -1,6 +1,7 @@
 // From a stream's messages to items of work: chunks are put together, and under `latest` stale items are dropped.
 import { parseChunk } from '../../io/kafka/chunks.js';
 import type { Incoming } from '../../io/kafka/consumer.js';
+import { endsStream } from '../../io/kafka/headers.js';
 import { isInitialisation } from '../../io/media/segments.js';
 import type { Item, Lane } from './lane.js';
 
@@ -59,7 +60,7 @@ export function gather(lane: Lane, message: Incoming, clock: number, mostBytes: 
 
 function isDroppable({ kind, replay, fault, parts: [first] }: Item): boolean {
   if (kind !== 'message' || replay || fault || !first.value?.length) return false;
-  return ['0', 'false', undefined].includes(first.headers.end) && !isInitialisation(first.value);
+  return !endsStream(first.headers) && !isInitialisation(first.value);
 }
 
 /** Drops a lane's oldest items while they are stale or `crowded` says so, but never its newest. Returns the bytes freed. */

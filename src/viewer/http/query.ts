@@ -1,7 +1,7 @@
 // The parameters that several routes share.
 import { z } from 'zod';
 import { parseOptions, section, whole } from '../../methods/options.js';
-import type { Page } from '../shapes.js';
+import type { Name, Page } from '../shapes.js';
 import type { Question } from './answers.js';
 
 export const MOST_ROWS = 10_000;
@@ -19,6 +19,10 @@ export const PAGED = {
 };
 export const NAMED = { stream: text(), epoch: numeric(whole(0)).default(0) };
 export const NARROWED = { stream: text().optional(), epoch: numeric(whole(0)).optional() };
+
+/** Whether a row is of the stream and epoch that `NARROWED` gave, as far as it gave them. */
+export const isNamed = (row: Name, { stream = row.stream, epoch = row.epoch }: Partial<Name>): boolean =>
+  row.stream === stream && row.epoch === epoch;
 
 /** Throws a UsageError that names the parameter. */
 export function parameters<Shape extends z.ZodRawShape>(

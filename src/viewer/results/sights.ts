@@ -1,4 +1,5 @@
 // What a `watch` or `segment` run found in each frame, for drawing over it.
+import { layoutIn } from '../../io/arrow/read-tracks.js';
 import { groupBy } from '../../io/group-by.js';
 import type { StreamName } from '../../pipelines/pipeline.js';
 import { detectionsTable, eventsTable, masksTable, regionsTable } from '../../pipelines/tables.js';
@@ -43,12 +44,6 @@ export async function sightsIn(folder: Folder, name: StreamName, time: readonly 
       ...sightOf(masks.get(key) ?? [], detections.get(key) ?? []),
     }))
     .sort((a, b) => a.frame - b.frame);
-}
-
-/** `layouts` is a `watch` run's metadata. */
-export function layoutIn(layouts: string | undefined, stream: string): Layout | undefined {
-  const { layout, cameras = {} } = JSON.parse(layouts ?? '{}') as { layout?: Layout; cameras?: Record<string, Layout> };
-  return Object.hasOwn(cameras, stream) ? cameras[stream] : layout;
 }
 
 export async function storedLayout(folder: Folder, { stream, epoch }: StreamName): Promise<Layout | undefined> {

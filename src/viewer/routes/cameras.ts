@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { between, parseOptions, section, whole } from '../../methods/options.js';
 import { eventsTable } from '../../pipelines/tables.js';
 import { type Answer, type Question, Refusal, type Routes } from '../http/answers.js';
-import { NAMED, NARROWED, numeric, PAGED, pageOf, parameters, text } from '../http/query.js';
+import { isNamed, NAMED, NARROWED, numeric, PAGED, pageOf, parameters, text } from '../http/query.js';
 import { configText } from '../layout-config.js';
 import { sightsIn } from '../results/sights.js';
 import type { State } from '../state.js';
@@ -38,8 +38,7 @@ export function cameraRoutes({ folder, events, glimpses }: State): Routes {
       const { stream, epoch, rule, from, to, ...paging } = parameters(question, shape);
       const wanted = (await events.list()).filter(
         (own) =>
-          own.stream === (stream ?? own.stream) &&
-          own.epoch === (epoch ?? own.epoch) &&
+          isNamed(own, { stream, epoch }) &&
           own.rule === (rule ?? own.rule) &&
           own.end_time >= from &&
           own.start_time <= to,

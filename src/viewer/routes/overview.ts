@@ -4,7 +4,7 @@ import { oneOf, whole } from '../../methods/options.js';
 import { declareTable } from '../../pipelines/table.js';
 import { TABLES } from '../../pipelines/tables.js';
 import { type Answer, type Question, Refusal, type Routes } from '../http/answers.js';
-import { NARROWED, numeric, PAGED, pageOf, parameters, text } from '../http/query.js';
+import { isNamed, NARROWED, numeric, PAGED, pageOf, parameters, text } from '../http/query.js';
 import { keyOf } from '../results/collections.js';
 import { type StoredStream, streamOrder } from '../results/streams.js';
 import { tablePage } from '../results/table-page.js';
@@ -76,10 +76,7 @@ export function overviewRoutes(state: State): Routes {
       const part = folded(contains);
       const all = (await Promise.all((kind ? [kind] : KINDS).map((own) => streamsOf(state, own)))).flat();
       const wanted = all.filter(
-        (own) =>
-          own.stream === (stream ?? own.stream) &&
-          own.epoch === (epoch ?? own.epoch) &&
-          (!part || folded(own.stream).includes(part)),
+        (own) => isNamed(own, { stream, epoch }) && (!part || folded(own.stream).includes(part)),
       );
       return { table: streamsTable, ...pageOf(wanted, paging) };
     },

@@ -2,6 +2,7 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { causeOf, InputError } from '../../errors.js';
+import { layoutIn } from '../../io/arrow/read-tracks.js';
 import { createCache } from '../../io/cache.js';
 import { between, oneOf, whole } from '../../methods/options.js';
 import type { StreamName } from '../../pipelines/pipeline.js';
@@ -11,7 +12,7 @@ import { locateClip } from '../media/locate.js';
 import { clipOf, frameAt, openPlayable, type Playable } from '../media/playback.js';
 import { inTurns } from '../media/turns.js';
 import { keyOf } from '../results/collections.js';
-import { layoutIn, sizeFromRows, storedLayout } from '../results/sights.js';
+import { sizeFromRows, storedLayout } from '../results/sights.js';
 import type { Source } from '../shapes.js';
 import type { State } from '../state.js';
 

@@ -15,7 +15,7 @@ import { sharesOf } from '../../runtime/search/one-model.js';
 import { queriesFrom, shareWithModel } from '../../runtime/search/query.js';
 import { type Hit, rowFilter, type Scope } from '../../runtime/search/scope.js';
 import { type Answer, jsonRows, type Question, Refusal, type Routes } from '../http/answers.js';
-import { MOST_ROWS, NAMED, NARROWED, numeric, PAGED, pageOf, parameters, text } from '../http/query.js';
+import { isNamed, MOST_ROWS, NAMED, NARROWED, numeric, PAGED, pageOf, parameters, text } from '../http/query.js';
 import { withScratchFile } from '../media/scratch.js';
 import { countBefore, keyOf } from '../results/collections.js';
 import type { PlacedShot, ShotIndex } from '../results/shots.js';
@@ -120,9 +120,7 @@ export function shotRoutes({ shots, showing }: State): Routes {
       });
       return shots.using((index) => {
         const isWanted = (own: PlacedShot): boolean =>
-          own.stream === (stream ?? own.stream) &&
-          own.epoch === (epoch ?? own.epoch) &&
-          (frame === undefined || (own.startFrame <= frame && frame < own.endFrame));
+          isNamed(own, { stream, epoch }) && (frame === undefined || (own.startFrame <= frame && frame < own.endFrame));
         const page = pageOf((stream ?? epoch ?? frame) === undefined ? index.all : index.all.filter(isWanted), paging);
         return { table: hitsTable, ...page, rows: page.rows.map((shot) => rowOf(index, shot)) };
       });
