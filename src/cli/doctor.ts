@@ -11,6 +11,12 @@ import { EXIT } from './exit.js';
 import { say } from './log.js';
 import { count } from './terminal.js';
 
+interface Flags {
+  readonly brokers?: string;
+  readonly config?: string;
+  readonly set: readonly string[];
+}
+
 interface Finding {
   readonly level: 'ok' | 'warn' | 'FAIL';
   readonly text: string;
@@ -58,13 +64,7 @@ async function checkBrokers(brokers: string): Promise<Finding> {
   return ok(`${count(metadata.brokers.length, 'broker')} with ${count(metadata.topics.length, 'topic')}`);
 }
 
-export async function doctor({
-  brokers,
-  ...flags
-}: {
-  readonly brokers?: string;
-  readonly config?: string;
-}): Promise<number> {
+export async function doctor({ brokers, ...flags }: Flags): Promise<number> {
   useProperties((await loadRuntimeConfig(flags)).kafka.properties);
   const checks: Record<string, Check> = {
     node: () =>

@@ -7,7 +7,7 @@ import { suggestion } from '../methods/options.js';
 import type { Table } from '../pipelines/table.js';
 import { exportDetections, exportLabels } from '../runtime/export-scenes.js';
 import { exportTable, type TableFormat, tablesIn } from '../runtime/export-tables.js';
-import { printable, say } from './log.js';
+import { say } from './log.js';
 import { count, exitStatus, tableLines, withTerminal } from './terminal.js';
 
 interface Flags {
@@ -57,11 +57,8 @@ async function exportScenes(
   const { terminal } = await withTerminal({ drains: false }, async (monitor) => {
     if (!isTiff(to)) {
       const path = isGeoJson(to) ? to : join(to, 'detections.geojson');
-      console.log(
-        printable(
-          `Wrote ${count(await exportDetections(path, scenes, minScore, monitor.warning), 'detection')} to ${path}.`,
-        ),
-      );
+      const written = await exportDetections(path, scenes, minScore, monitor.warning);
+      say(`Wrote ${count(written, 'detection')} to ${path}.`);
     }
     if (isGeoJson(to)) return;
     const masked = scenes.filter(({ height }) => height > 0);
@@ -69,9 +66,7 @@ async function exportScenes(
       ? masked.slice(-1).map((scene): [string, StoredScene] => [to, scene])
       : labelFiles(masked, to);
     for (const [path, scene] of files) await exportLabels(path, scene);
-    console.log(
-      printable(`Wrote the regions of ${count(files.length, 'scene')} to ${files.length === 1 ? files[0][0] : to}.`),
-    );
+    say(`Wrote the regions of ${count(files.length, 'scene')} to ${files.length === 1 ? files[0][0] : to}.`);
   });
   return exitStatus(terminal);
 }
@@ -89,6 +84,12 @@ function chosenTables(present: readonly Table[], folder: string, to: string, nam
   return chosen;
 }
 
+async function streamNamed(name: string, folder: string, tables: readonly Table[]): Promise<string> {
+  const streams = new Set<string>();
+  for (const table of tables) for (const own of await streamsIn(folder, table.name)) streams.add(own);
+  return matchStream([...streams], name, folder);
+}
+
 async function exportTables(folder: string, to: string, present: readonly Table[], flags: Flags): Promise<number> {
   const { format = formatOf(to) ?? 'parquet', lambda, minScore = -Infinity } = flags;
   if (isGeoJson(to) || isTiff(to) || format !== (formatOf(to) ?? format))
@@ -96,10 +97,7 @@ async function exportTables(folder: string, to: string, present: readonly Table[
   if (lambda !== undefined)
     throw new UsageError("--lambda is for a radar scene's GeoTIFF; tables are exported as they are");
   const tables = chosenTables(present, folder, to, flags.table);
-  const streams = new Set<string>();
-  for (const { name } of flags.stream === undefined ? [] : tables)
-    for (const own of await streamsIn(folder, name)) streams.add(own);
-  const stream = flags.stream === undefined ? undefined : matchStream([...streams], flags.stream, folder);
+  const stream = flags.stream === undefined ? undefined : await streamNamed(flags.stream, folder, tables);
   const placeOf = (table: string): string => (formatOf(to) ? to : join(to, `${table}.${format}`));
   const counts = new Map<string, number>();
   const { terminal } = await withTerminal({ drains: false }, async ({ progress, problem, warning }) => {

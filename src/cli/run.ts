@@ -81,8 +81,12 @@ async function openFolder(
   return openFolderSink(folder, plan.metadata, settings, { ...config.files, onWarning: monitor.warning });
 }
 
-/** Both give the lines that they add to the summary. */
-async function fromFiles(inputs: readonly Input[], flags: Flags, job: Job): Promise<Totals & { lines: string[] }> {
+interface Outcome extends Totals {
+  /** For the summary. */
+  readonly lines: string[];
+}
+
+async function fromFiles(inputs: readonly Input[], flags: Flags, job: Job): Promise<Outcome> {
   const { out, brokers = '', outPrefix: prefix = '' } = flags;
   const earlier = out ? await readJournals(out, (settings) => sameSettings(settings, job.settings)) : undefined;
   const present = out ? await readdir(out).catch((): string[] => []) : [];
@@ -96,12 +100,13 @@ async function fromFiles(inputs: readonly Input[], flags: Flags, job: Job): Prom
   return { ...totals, lines: skipped > 0 ? [`Passed over ${count(skipped, 'input')} that ${out} already holds.`] : [] };
 }
 
-async function fromKafka(topic: string, flags: Flags, job: Job): Promise<Totals & { lines: string[] }> {
+async function fromKafka(topic: string, flags: Flags, job: Job): Promise<Outcome> {
   const { out, brokers = '', untilIdle } = flags;
   // Runs that write to the same place share the work. Any other run reads the topic for itself.
   const place = flags.outPrefix ?? fingerprintOf(resolve(out ?? ''));
   const group = flags.group ?? `framesift.${topic}.${place}`;
   const prefix = flags.outPrefix ?? `framesift.${fingerprintOf(group)}`;
+  // Only for what it moves into place: a topic's progress is kept in Kafka.
   if (out) await readJournals(out, () => false);
   const folder = out ? await openFolder(out, [], job) : undefined;
   const { runKafka } = await import('../runtime/kafka/run-kafka.js');

@@ -28,7 +28,6 @@ export function scopeOf({ stream, from, to }: ScopeFlags): Scope {
 
 /** With the tables' own column names. */
 export function shotFields({ stream, epoch, startFrame, endFrame, startTime, endTime, timestamp }: StoredShot): object {
-  const day = timestamp === undefined ? null : new Date(timestamp).toISOString();
   return {
     stream,
     epoch,
@@ -36,7 +35,7 @@ export function shotFields({ stream, epoch, startFrame, endFrame, startTime, end
     end_frame: endFrame,
     start_time: startTime,
     end_time: endTime,
-    timestamp: day,
+    timestamp: timestamp === undefined ? null : new Date(timestamp).toISOString(),
   };
 }
 

@@ -86,13 +86,8 @@ function check(layer: Layer): Configured {
   return { pipeline, config: parseOptions(section({ ...runtimeOptions, ...pipeline.options }), layer) };
 }
 
-async function readLayer(path: string): Promise<Layer> {
-  const layer = await readConfigFile(path);
-  try {
-    check(layer);
-  } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`${path}: ${error.message}`) : error;
-  }
+/** The files that a config names are relative to its own `path`. */
+function withFilesLocated(layer: Layer, path: string): Layer {
   const { model, mask = {}, classify, clips } = layer as Partial<RuntimeConfig & WatchConfig>;
   const located = (file: string | undefined): string | undefined =>
     file === undefined ? file : pathNamedIn(path, file);
@@ -118,6 +113,16 @@ async function readLayer(path: string): Promise<Layer> {
     classify ? { classify: { model: located(classify.model) } } : {},
     clips ? { clips: { folder: located(clips.folder) } } : {},
   );
+}
+
+async function readLayer(path: string): Promise<Layer> {
+  const layer = await readConfigFile(path);
+  try {
+    check(layer);
+  } catch (error) {
+    throw error instanceof UsageError ? new UsageError(`${path}: ${error.message}`) : error;
+  }
+  return withFilesLocated(layer, path);
 }
 
 /** `target` is a pipeline's name or a config file, and `settings` are the words of `--set`. */

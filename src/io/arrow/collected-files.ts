@@ -5,9 +5,8 @@ import { Table as ArrowTable, type RecordBatch, tableFromIPC, tableToIPC } from 
 import { causeOf, InputError } from '../../errors.js';
 import { writeAtomically } from '../atomic-file.js';
 import { rollingFiles } from './rolling-files.js';
-import { type FolderLimits, readPositions, signatureOf, startUpkeep, storedFiles } from './upkeep.js';
+import { type FolderLimits, OFFSET_DIGITS, readPositions, signatureOf, startUpkeep, storedFiles } from './upkeep.js';
 
-const OFFSET_DIGITS = 16;
 /** What a decoded message's schema and batch objects take in memory, besides its bytes. */
 const MESSAGE_OVERHEAD = 8192;
 
@@ -63,7 +62,10 @@ export async function openCollectedFiles(folder: string, limits: FolderLimits): 
   });
 
   return {
-    nextOffset: (topic, partition) => (lasts.get(`${topic}-p${partition}`) ?? NaN) + 1 || undefined,
+    nextOffset(topic, partition): number | undefined {
+      const last = lasts.get(`${topic}-p${partition}`);
+      return last === undefined ? undefined : last + 1;
+    },
     async add(table, { topic, partition, offset }, { schema, batches }, bytes): Promise<void> {
       // A file has one schema, and so one model.
       const key = `${topic}-p${partition}`;

@@ -37,6 +37,7 @@ export async function readCodes(
       }
     }
   }
+  // A part that is missing leaves a hole, which has no key.
   const isWhole = (own: readonly Float32Array[]): boolean => own.length > 0 && Object.keys(own).length === own.length;
   return [...parts.values()].every(isWhole)
     ? keys.map((own) => own.map((key) => concatenate(parts.get(key) ?? [])))

@@ -65,8 +65,9 @@ export async function readScenes(
   }
   const readers: Record<string, (draft: Draft, row: StructRowProxy) => unknown> = {
     masks: (draft, row) => draft.masks.set(row.y0, stripOf(row)),
-    merges: (draft, row) =>
-      (!row.hierarchy || row.cost <= lambda) && draft.unions.set(Number(row.region), Number(row.into)),
+    merges(draft, row): void {
+      if (!row.hierarchy || row.cost <= lambda) draft.unions.set(Number(row.region), Number(row.into));
+    },
     detections: (draft, { track, x0, y0, x1, y1, score, area, contrast, lon, lat }) =>
       draft.detections.set(Number(track), {
         track: Number(track),

@@ -10,7 +10,9 @@ import type { FileLimits } from './rolling-files.js';
 
 const POSITIONS = `${OWN_PREFIX}positions.json`;
 const INTERVAL_MS = 60_000;
-/** A collected file or a joined one, and then a run's own. */
+/** In the name of a collected file. A run's own files have fewer. */
+export const OFFSET_DIGITS = 16;
+/** A collected file, and a run's own. Either may be several that were joined. */
 const NAMES = [/^(.+)-(\d{16})-(\d{16})\.arrow$/, /^(\d{8}T\d+Z-[0-9a-f]{8})-(\d{8,})(?:-(\d{8,}))?\.arrow$/];
 const SMALL_SHARE = 1 / 4;
 /** So that retention by age still finds files that are old enough. */
@@ -136,7 +138,7 @@ async function retain(folder: string, { keepSeconds = Infinity, keepBytes = Infi
       total += bytes;
       return total > keepBytes || Date.now() - modified > 1000 * keepSeconds;
     });
-  const collected = doomed.filter(({ last }) => last.length === 16);
+  const collected = doomed.filter(({ last }) => last.length === OFFSET_DIGITS);
   if (collected.length > 0) {
     const positions = await readPositions(folder);
     for (const { series, last } of collected) positions[series] = Math.max(positions[series] ?? 0, Number(last));

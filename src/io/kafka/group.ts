@@ -59,12 +59,12 @@ export async function joinGroup(options: GroupOptions): Promise<Group> {
           places.map((place, i) => ({ topic, partition: place.partition, offset: offsets[i] }) as Assignment),
         );
     };
-    answerNow = answer;
     if (closing) {
       answerNow = undefined;
       leave(assigning ? [] : places);
       return;
     }
+    answerNow = answer;
     const partitions = places.map(({ partition }) => partition);
     (assigning ? options.onAssign(partitions) : options.onRevoke(partitions))
       .then((offsets) => answerNow === answer && answer(offsets ?? []))

@@ -3,7 +3,7 @@ const WIRE = { number: 0, eightBytes: 1, bytes: 2, fourBytes: 5 };
 
 export interface Field {
   readonly id: number;
-  /** Its value, if that is a whole number, or else its bytes. */
+  /** Its value if that is a whole number, or its length if that is given. */
   readonly number: number;
   readonly bytes: Buffer;
   /** As it was written, with its tag. */

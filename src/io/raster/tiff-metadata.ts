@@ -21,6 +21,23 @@ async function numbers(
   return Array.from((await image.fileDirectory.loadValue(tag)) ?? [], Number);
 }
 
+/** In GDAL's order: the first corner's east, its steps across and down, and then the same for north. */
+async function affineOf(image: GeoTIFFImage, ties: readonly number[]): Promise<number[] | undefined> {
+  const [across, down] = await numbers(image, 'ModelPixelScale');
+  const [x, y, , east, north] = ties;
+  if (across && down && ties.length >= 6) return [east - x * across, across, 0, north + y * down, 0, -down];
+  const m = await numbers(image, 'ModelTransformation');
+  return m.length === 16 ? [m[3], m[0], m[1], m[7], m[4], m[5]] : undefined;
+}
+
+/** A tie point is six numbers: x, y and z in the raster, and then on the ground. */
+function controlPoints(ties: readonly number[], shift: number): number[][] {
+  return Array.from({ length: ties.length / 6 }, (_, i) => {
+    const [x, y, , east, north] = ties.slice(6 * i, 6 * i + 6);
+    return [x + shift, y + shift, east, north];
+  });
+}
+
 export async function georeferenceOf(image: GeoTIFFImage): Promise<Georeference | undefined> {
   const { GTRasterTypeGeoKey: rasterType, ...keys } = image.getGeoKeys() ?? {};
   const geoKeys = Object.fromEntries(
@@ -28,22 +45,10 @@ export async function georeferenceOf(image: GeoTIFFImage): Promise<Georeference 
   );
   const shift = rasterType === PIXEL_IS_POINT ? 0.5 : 0;
   const ties = await numbers(image, 'ModelTiepoint');
-  const [across, down] = await numbers(image, 'ModelPixelScale');
-  const m = await numbers(image, 'ModelTransformation');
-  const affine =
-    across && down && ties.length >= 6
-      ? [ties[3] - ties[0] * across, across, 0, ties[4] + ties[1] * down, 0, -down]
-      : m.length === 16 && [m[3], m[0], m[1], m[7], m[4], m[5]];
+  const affine = await affineOf(image, ties);
   const place = affine
     ? { transform: affine.map((value, i) => (i % 3 === 0 ? value - shift * (affine[i + 1] + affine[i + 2]) : value)) }
-    : {
-        points: Array.from({ length: ties.length / 6 }, (_, i) => [
-          ties[6 * i] + shift,
-          ties[6 * i + 1] + shift,
-          ties[6 * i + 3],
-          ties[6 * i + 4],
-        ]),
-      };
+    : { points: controlPoints(ties, shift) };
   return georeferenceSchema.safeParse({ geoKeys, ...place }).data;
 }
 

@@ -5,8 +5,25 @@ import { type Georeference, geoKeysOf } from '../../methods/radar/georeference.j
 
 const STRIP_BYTES = 2 ** 20;
 const TYPES = { ascii: [2, 1], short: [3, 2], long: [4, 4], double: [12, 8] } as const;
-const GEO_DOUBLES = 34_736;
-const GEO_TEXTS = 34_737;
+const TAG = {
+  width: 256,
+  height: 257,
+  bitsPerSample: 258,
+  compression: 259,
+  photometric: 262,
+  stripOffsets: 273,
+  samplesPerPixel: 277,
+  rowsPerStrip: 278,
+  stripByteCounts: 279,
+  sampleFormat: 339,
+  pixelScale: 33_550,
+  tiePoints: 33_922,
+  transformation: 34_264,
+  geoKeys: 34_735,
+  geoDoubles: 34_736,
+  geoTexts: 34_737,
+  gdalNoData: 42_113,
+};
 const PIXEL_IS_AREA = 1;
 
 type Tag = readonly [id: number, type: keyof typeof TYPES, values: readonly number[]];
@@ -22,29 +39,29 @@ function keyTags(georeference: Georeference): Tag[] {
   let texts = '';
   for (const [name, value] of keys.sort(([a], [b]) => ids[a] - ids[b]) as [string, number | string | number[]][]) {
     if (typeof value === 'string') {
-      directory.push(ids[name], GEO_TEXTS, value.length + 1, texts.length);
+      directory.push(ids[name], TAG.geoTexts, value.length + 1, texts.length);
       texts += `${value}|`;
     } else if (/(Type|Units|Datum|PrimeMeridian|Ellipsoid|Projection|CoordTrans)GeoKey$/.test(name)) {
       directory.push(ids[name], 0, 1, Number(value));
     } else {
-      directory.push(ids[name], GEO_DOUBLES, [value].flat().length, doubles.length);
+      directory.push(ids[name], TAG.geoDoubles, [value].flat().length, doubles.length);
       doubles.push(...[value].flat());
     }
   }
   return [
-    [34_735, 'short', directory],
-    [GEO_DOUBLES, 'double', doubles],
-    [GEO_TEXTS, 'ascii', texts ? asciiOf(texts) : []],
+    [TAG.geoKeys, 'short', directory],
+    [TAG.geoDoubles, 'double', doubles],
+    [TAG.geoTexts, 'ascii', texts ? asciiOf(texts) : []],
   ];
 }
 
 function placeTags({ transform: t, points = [] }: Georeference): Tag[] {
-  if (!t) return [[33_922, 'double', points.flatMap(([x, y, east, north]) => [x, y, 0, east, north, 0])]];
+  if (!t) return [[TAG.tiePoints, 'double', points.flatMap(([x, y, east, north]) => [x, y, 0, east, north, 0])]];
   if (t[2] !== 0 || t[4] !== 0 || t[5] > 0)
-    return [[34_264, 'double', [t[1], t[2], 0, t[0], t[4], t[5], 0, t[3], 0, 0, 0, 0, 0, 0, 0, 1]]];
+    return [[TAG.transformation, 'double', [t[1], t[2], 0, t[0], t[4], t[5], 0, t[3], 0, 0, 0, 0, 0, 0, 0, 1]]];
   return [
-    [33_550, 'double', [t[1], -t[5], 0]],
-    [33_922, 'double', [0, 0, 0, t[0], t[3], 0]],
+    [TAG.pixelScale, 'double', [t[1], -t[5], 0]],
+    [TAG.tiePoints, 'double', [0, 0, 0, t[0], t[3], 0]],
   ];
 }
 
@@ -109,17 +126,17 @@ export function encodeLabels(
   const padding = Buffer.alloc(end % 2);
   header.writeUInt32LE(end + padding.length, 4);
   const tags: Tag[] = [
-    [256, 'long', [width]],
-    [257, 'long', [height]],
-    [258, 'short', [wide ? 64 : 32]],
-    [259, 'short', [8]], // Deflate.
-    [262, 'short', [1]], // Grey.
-    [273, 'long', offsets],
-    [277, 'short', [1]],
-    [278, 'long', [rowsInStrip]],
-    [279, 'long', blocks.map(({ length }) => length)],
-    [339, 'short', [wide ? 3 : 1]],
-    [42_113, 'ascii', asciiOf('0')], // GDAL's no-data.
+    [TAG.width, 'long', [width]],
+    [TAG.height, 'long', [height]],
+    [TAG.bitsPerSample, 'short', [wide ? 64 : 32]],
+    [TAG.compression, 'short', [8]], // Deflate.
+    [TAG.photometric, 'short', [1]], // Grey.
+    [TAG.stripOffsets, 'long', offsets],
+    [TAG.samplesPerPixel, 'short', [1]],
+    [TAG.rowsPerStrip, 'long', [rowsInStrip]],
+    [TAG.stripByteCounts, 'long', blocks.map(({ length }) => length)],
+    [TAG.sampleFormat, 'short', [wide ? 3 : 1]], // Float or unsigned.
+    [TAG.gdalNoData, 'ascii', asciiOf('0')],
     ...(georeference ? [...placeTags(georeference), ...keyTags(georeference)] : []),
   ];
   return Buffer.concat([header, ...blocks, padding, encodeDirectory(tags, end + padding.length)]);

@@ -9,6 +9,7 @@ import { createFileReader, type ReadAt } from './file-reader.js';
 import { type FileStamp, openShelf, type Shelf } from './shelf.js';
 
 const SHELF_ROWS = 65_536;
+const SMALL_ROWS = SHELF_ROWS / 8;
 /** Fewer shots than this are quicker to read again than to keep a file for. */
 const LEAST_STORED = 500;
 
@@ -63,8 +64,8 @@ export async function openCatalogue(folder: string, options: CatalogueOptions): 
   if (left.size === 0) return { folder, shelves: [...stored.values()], close: reader.close };
 
   // Small shelves are made again with the new files, or a growing folder would end with one for each search.
-  const small = [...stored].filter(([, { rows }]) => rows < SHELF_ROWS / 8);
-  const shelves = [...stored.values()].filter(({ rows }) => rows >= SHELF_ROWS / 8);
+  const small = [...stored].filter(([, { rows }]) => rows < SMALL_ROWS);
+  const shelves = [...stored.values()].filter(({ rows }) => rows >= SMALL_ROWS);
   for (const [name] of small) discard(join(folder, name));
   const unshelved = [...small.flatMap(([, shelf]) => shelf.files), ...left.values()];
   const { makeShelves } = await import('./make-shelves.js');

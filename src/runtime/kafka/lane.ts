@@ -3,6 +3,9 @@ import type { Mark, Position } from '../../io/checkpoint-format.js';
 import type { Incoming } from '../../io/kafka/consumer.js';
 import type { Outcome } from './session.js';
 
+/** A shot that never ends must not make its mark grow: any earlier base will do. */
+const MOST_EARLIER = 8;
+
 /** A message put together from its chunks, or an order to close or to save. */
 export interface Item {
   readonly kind: 'message' | 'close' | 'save';
@@ -95,8 +98,7 @@ export function markAfter(
   const isSettled = ({ numbering: own }: Position): boolean =>
     !own || own.epoch < epoch || own.reached <= settled.below;
   while (earlier.length > 0 && isSettled(earlier[1] ?? base)) earlier.shift();
-  // A shot that never ends must not make the mark grow: any earlier base will do.
-  if (earlier.length > 8) earlier.splice(1, 1);
+  if (earlier.length > MOST_EARLIER) earlier.splice(1, 1);
   return {
     ...common,
     open,

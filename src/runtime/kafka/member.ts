@@ -18,6 +18,8 @@ import type { Service } from './service.js';
 
 const WAIT_MS = 5;
 const RETRY_MS = 200;
+/** After a fault of Kafka's, it does not say that it is ready for this long. */
+const UNREADY_MS = 5000;
 /** Asked to stop, it gives up on what is not committed after this long. The next owner does that again. */
 const DRAIN_MS = 25_000;
 
@@ -114,7 +116,7 @@ export class Member {
     const { group } = this.connections;
     const all = [...this.partitions.values()];
     return {
-      ready: group.settled() && !this.leaving && performance.now() - this.troubledAt > 5000,
+      ready: group.settled() && !this.leaving && performance.now() - this.troubledAt > UNREADY_MS,
       streams: this.dispatcher.streams,
       bytes: all.reduce((sum, { bytes }) => sum + bytes, 0),
       lags: new Map(
@@ -124,7 +126,11 @@ export class Member {
   }
 
   private async until(holds: () => boolean, interval = WAIT_MS): Promise<void> {
-    for (this.over.signal.throwIfAborted(); !holds(); this.over.signal.throwIfAborted()) await sleep(interval);
+    for (;;) {
+      this.over.signal.throwIfAborted();
+      if (holds()) return;
+      await sleep(interval);
+    }
   }
 
   private async persist<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
@@ -239,9 +245,10 @@ export class Member {
     this.over.signal.throwIfAborted();
     const began = performance.now();
     const batch = this.dispatcher.takeBatch();
-    const changes = [...this.partitions].flatMap(([number, partition]) =>
-      [partition.takeChanges() ?? []].flat().map((own) => ({ number, ...own })),
-    );
+    const changes = [...this.partitions].flatMap(([number, partition]) => {
+      const own = partition.takeChanges();
+      return own ? [{ number, ...own }] : [];
+    });
     if (changes.length === 0) return;
     const parts = [...batch.parts.values()];
     await folder?.write(parts);

@@ -91,7 +91,8 @@ export function openSession(
   /** `end` is the number after the frame, or the row after the strip. */
   function feed(own: Numbering, item: unknown, end: number): void {
     own.reached = Math.max(own.reached, end);
-    if (own.skip && (own.epoch - own.skip.epoch || end - own.skip.below) <= 0) return;
+    const { skip, epoch } = own;
+    if (skip && (epoch < skip.epoch || (epoch === skip.epoch && end <= skip.below))) return;
     own.skip = undefined;
     running ??= start();
     const { items } = running;

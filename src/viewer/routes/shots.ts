@@ -6,6 +6,7 @@ import { createCache } from '../../io/cache.js';
 import { isImage } from '../../io/media/image.js';
 import { naturalOrder } from '../../io/media/inputs.js';
 import type { Catalogue } from '../../io/search/catalogue.js';
+import type { Model } from '../../methods/model.js';
 import { whole } from '../../methods/options.js';
 import { highest } from '../../methods/search/best.js';
 import { declareTable } from '../../pipelines/table.js';
@@ -73,7 +74,7 @@ function bestFor({ all, concepts, catalogue }: ShotIndex, concept: string, limit
 }
 
 export function shotRoutes({ shots, showing }: State): Routes {
-  const models = createCache<Awaited<ReturnType<typeof shareWithModel>>['model']>(1);
+  const models = createCache<Model>(1);
 
   function searching(
     { within, limit }: { within?: string; limit: number },

@@ -1,6 +1,8 @@
 // Addresses are relative, so the page also works under a proxy's path.
 import type { Name } from '../../shapes.js';
 
+const PAUSE_MS = { hidden: 200, failed: 2000 };
+
 export type Query = Readonly<Record<string, string | number | undefined>>;
 
 export function searchOf(query: Query): string {
@@ -43,13 +45,13 @@ export function latestOnly(): () => AbortSignal {
 export function repeatWhileShown(element: HTMLElement, ms: number, task: () => Promise<unknown>): void {
   async function round(): Promise<void> {
     const shown = !document.hidden && element.getClientRects().length > 0;
-    const failed =
-      shown &&
-      (await task().then(
-        () => false,
-        () => true,
-      ));
-    setTimeout(round, failed ? 2000 : shown ? ms : 200);
+    let pause = shown ? ms : PAUSE_MS.hidden;
+    try {
+      if (shown) await task();
+    } catch {
+      pause = PAUSE_MS.failed;
+    }
+    setTimeout(round, pause);
   }
   setTimeout(round);
 }
