@@ -1,7 +1,7 @@
 import { copyFileSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { encodeRows } from '../../src/io/arrow/encode.js';
-import { readPositions, tidy } from '../../src/io/arrow/upkeep.js';
+import { readPositions, storedFiles, tidy } from '../../src/io/arrow/upkeep.js';
 import { errorsTable } from '../../src/pipelines/tables.js';
 import { readRows, temporaryFolder, write } from '../support/files.js';
 
@@ -34,6 +34,12 @@ it('joins small files of one schema, and finishes a join that was cut short', as
   copyFileSync(at('kept'), second);
   await tidy(at('join'), LIMITS);
   expect([readdirSync(at('join', 'errors')).length, reasonsIn('join')]).toEqual([2, [0, 1, 2, 3, 4, 5]]);
+});
+
+it('takes none of the ._ files of macOS for its own', async () => {
+  fill('copied');
+  for (const name of readdirSync(at('copied', 'errors'))) write(at('copied', 'errors', `._${name}`), 'not Arrow');
+  expect((await storedFiles(at('copied'))).map(({ series }) => series)).toEqual(new Array(6).fill('t-p0'));
 });
 
 it("deletes by age and by size, oldest first, remembers how far it had come, and leaves others' files", async () => {

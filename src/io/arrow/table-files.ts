@@ -1,8 +1,8 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 
-/** A hidden file is no part of a table: macOS leaves a `._NAME` beside each file that it copies to another disk. */
-export const TABLE_FILE = /^[^.].*\.arrow$/;
+/** Not the `._NAME` that macOS leaves beside each file that it copies to another disk. */
+export const TABLE_FILE = /^(?!\._).+\.arrow$/;
 
 /** Their paths, oldest first, as the names of a run's files sort. None if the table has no folder. */
 export async function tableFiles(folder: string, table: string): Promise<string[]> {

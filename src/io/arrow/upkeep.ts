@@ -1,12 +1,13 @@
 // Keeps an output folder in order over months: joins small files, and deletes old ones. A file is named for
 // its series and the numbers that it holds, so one that a crash left beside its replacement can be told.
-import { readdir, readFile, rm, stat, utimes } from 'node:fs/promises';
-import { join } from 'node:path';
+import { readFile, rm, stat, utimes } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 import { Table as ArrowTable, type Schema, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { causeOf } from '../../errors.js';
 import { TABLES } from '../../pipelines/tables.js';
 import { OWN_PREFIX, prepareFolder, removeLeftovers, writeAtomically } from '../atomic-file.js';
 import type { FileLimits } from './rolling-files.js';
+import { tableFiles } from './table-files.js';
 
 const POSITIONS = `${OWN_PREFIX}positions.json`;
 const INTERVAL_MS = 60_000;
@@ -43,19 +44,10 @@ export const signatureOf = (schema: Schema): string =>
 export async function storedFiles(folder: string): Promise<StoredFile[]> {
   const files: StoredFile[] = [];
   for (const table of TABLES.keys()) {
-    for (const name of await readdir(join(folder, table)).catch((): string[] => [])) {
-      const [, series, first, last = first] = NAMES.map((pattern) => pattern.exec(name)).find(Boolean) ?? [];
-      const info = series && (await stat(join(folder, table, name)).catch(() => undefined));
-      if (info)
-        files.push({
-          path: join(folder, table, name),
-          table,
-          series,
-          first,
-          last,
-          bytes: info.size,
-          modified: info.mtimeMs,
-        });
+    for (const path of await tableFiles(folder, table)) {
+      const [, series, first, last = first] = NAMES.map((pattern) => pattern.exec(basename(path))).find(Boolean) ?? [];
+      const info = series && (await stat(path).catch(() => undefined));
+      if (info) files.push({ path, table, series, first, last, bytes: info.size, modified: info.mtimeMs });
     }
   }
   const placeOf = ({ table, series }: StoredFile): string => `${table}/${series}`;
