@@ -1,16 +1,19 @@
 // Keeps an output folder in order over months: joins small files, and deletes old ones. A file is named for
 // its series and the numbers that it holds, so one that a crash left beside its replacement can be told.
-import { readdir, readFile, rm, stat, utimes } from 'node:fs/promises';
-import { join } from 'node:path';
+import { readFile, rm, stat, utimes } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 import { Table as ArrowTable, type Schema, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { causeOf } from '../../errors.js';
 import { TABLES } from '../../pipelines/tables.js';
 import { OWN_PREFIX, prepareFolder, removeLeftovers, writeAtomically } from '../atomic-file.js';
 import type { FileLimits } from './rolling-files.js';
+import { tableFiles } from './table-files.js';
 
 const POSITIONS = `${OWN_PREFIX}positions.json`;
 const INTERVAL_MS = 60_000;
-/** A collected file or a joined one, and then a run's own. */
+/** In the name of a collected file. A run's own files have fewer. */
+export const OFFSET_DIGITS = 16;
+/** A collected file, and a run's own. Either may be several that were joined. */
 const NAMES = [/^(.+)-(\d{16})-(\d{16})\.arrow$/, /^(\d{8}T\d+Z-[0-9a-f]{8})-(\d{8,})(?:-(\d{8,}))?\.arrow$/];
 const SMALL_SHARE = 1 / 4;
 /** So that retention by age still finds files that are old enough. */
@@ -41,19 +44,10 @@ export const signatureOf = (schema: Schema): string =>
 export async function storedFiles(folder: string): Promise<StoredFile[]> {
   const files: StoredFile[] = [];
   for (const table of TABLES.keys()) {
-    for (const name of await readdir(join(folder, table)).catch((): string[] => [])) {
-      const [, series, first, last = first] = NAMES.map((pattern) => pattern.exec(name)).find(Boolean) ?? [];
-      const info = series && (await stat(join(folder, table, name)).catch(() => undefined));
-      if (info)
-        files.push({
-          path: join(folder, table, name),
-          table,
-          series,
-          first,
-          last,
-          bytes: info.size,
-          modified: info.mtimeMs,
-        });
+    for (const path of await tableFiles(folder, table)) {
+      const [, series, first, last = first] = NAMES.map((pattern) => pattern.exec(basename(path))).find(Boolean) ?? [];
+      const info = series && (await stat(path).catch(() => undefined));
+      if (info) files.push({ path, table, series, first, last, bytes: info.size, modified: info.mtimeMs });
     }
   }
   const placeOf = ({ table, series }: StoredFile): string => `${table}/${series}`;
@@ -136,7 +130,7 @@ async function retain(folder: string, { keepSeconds = Infinity, keepBytes = Infi
       total += bytes;
       return total > keepBytes || Date.now() - modified > 1000 * keepSeconds;
     });
-  const collected = doomed.filter(({ last }) => last.length === 16);
+  const collected = doomed.filter(({ last }) => last.length === OFFSET_DIGITS);
   if (collected.length > 0) {
     const positions = await readPositions(folder);
     for (const { series, last } of collected) positions[series] = Math.max(positions[series] ?? 0, Number(last));

@@ -3,10 +3,13 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, UsageError } from '../../errors.js';
+import { TABLE_FILE } from '../arrow/table-files.js';
 import { OWN_PREFIX, writeAtomically } from '../atomic-file.js';
-import { createFileReader, type FileStamp, openShelf, type ReadAt, type Shelf } from './shelf.js';
+import { createFileReader, type ReadAt } from './file-reader.js';
+import { type FileStamp, openShelf, type Shelf } from './shelf.js';
 
 const SHELF_ROWS = 65_536;
+const SMALL_ROWS = SHELF_ROWS / 8;
 /** Fewer shots than this are quicker to read again than to keep a file for. */
 const LEAST_STORED = 500;
 
@@ -44,7 +47,7 @@ const keyOf = ({ name, size, modified }: FileStamp): string => `${name} ${size} 
 
 export async function openCatalogue(folder: string, options: CatalogueOptions): Promise<Catalogue> {
   const table = join(folder, 'shots');
-  const files = stampsIn(table, /^[^.].*\.arrow$/);
+  const files = stampsIn(table, TABLE_FILE);
   if (files.length === 0)
     throw new UsageError(`${folder} holds no shots; make some with "framesift run index INPUT --out ${folder}"`);
   const reader = createFileReader();
@@ -61,8 +64,8 @@ export async function openCatalogue(folder: string, options: CatalogueOptions): 
   if (left.size === 0) return { folder, shelves: [...stored.values()], close: reader.close };
 
   // Small shelves are made again with the new files, or a growing folder would end with one for each search.
-  const small = [...stored].filter(([, { rows }]) => rows < SHELF_ROWS / 8);
-  const shelves = [...stored.values()].filter(({ rows }) => rows >= SHELF_ROWS / 8);
+  const small = [...stored].filter(([, { rows }]) => rows < SMALL_ROWS);
+  const shelves = [...stored.values()].filter(({ rows }) => rows >= SMALL_ROWS);
   for (const [name] of small) discard(join(folder, name));
   const unshelved = [...small.flatMap(([, shelf]) => shelf.files), ...left.values()];
   const { makeShelves } = await import('./make-shelves.js');
