@@ -7,6 +7,18 @@
 
 namespace framesift {
 
+void countPositive(const Matrix& image, uint8_t* out) {
+  const size_t across = divideUp(image.columns, kTile);
+  std::fill_n(out, across * divideUp(image.rows, kTile), 0);
+  for (size_t y = 0; y < image.rows; y++) {
+    uint8_t* counts = out + y / kTile * across;
+    eachVector(image.columns, [&](size_t x, auto at) {
+      uint32_t bits = greaterBits(at(image.row(y) + x), Floats{});
+      for (size_t tile = x / kTile; bits != 0; bits >>= kTile) counts[tile++] += __builtin_popcount(bits & ((1 << kTile) - 1));
+    });
+  }
+}
+
 size_t findRuns(const uint8_t* mask, size_t width, size_t height, Run* out) {
   size_t count = 0;
   for (size_t y = 0; y < height; y++, mask += width) {

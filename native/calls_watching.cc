@@ -45,47 +45,25 @@ double callLearnBackground(const Arguments& args) {
   return 0;
 }
 
-double callStepCosts(const Arguments& args) {
-  const Matrix image = readMatrix(args.at(0, "image"));
-  stepCosts(image, args.at(1, "gamma").number(0, kLargest), args.at(2, "out").array<float>(4 * image.rows * image.columns));
-  return 0;
+Numbers readNumbers(const Value& value) {
+  const auto [values, count] = value.anyArray<float>();
+  value.check(count > 0, "is empty");
+  return {values, count};
 }
 
-double callGeodesicScan(const Arguments& args) {
-  const Bands costs = readBandsOf(args.at(0, "costs"), 4);
-  geodesicScan(costs, args.at(1, "passes").whole(1), args.at(2, "fields").array<float>(kFields * costs.width * costs.height));
+double callProposeMasks(const Arguments& args) {
+  const Value field = args.at(0, "field"), box = args.at(1, "window"), value = args.at(2, "filters"), out = args.at(3, "out");
+  const Matrix odds = readMatrix(field["odds"]);
+  const Matrix guide = {field["guide"]["values"].array<float>(odds.rows * odds.columns), odds.rows, odds.columns};
+  const size_t x0 = box["x0"].whole(0), y0 = box["y0"].whole(0);
+  const Box window = {x0, y0, box["x1"].whole(x0 + 1, odds.columns), box["y1"].whole(y0 + 1, odds.rows)};
+  const auto number = [&](const char* name, double least) { return float(value[name].number(least, kLargest)); };
+  const GeodesicFilters filters = {number("gamma", 0), number("nu", 0), number("mu", 1e-6), number("lambda", 0), number("eta", 1e-6),
+                                   readNumbers(value["bell"]), readNumbers(value["specks"]), readNumbers(value["holes"])};
+  const size_t count = filters.specks.count * filters.holes.count;
+  double* energies = out["energies"].array<double>(count);
+  proposeMasks({odds, guide}, window, filters, {out["masks"].array<uint8_t>(count * window.area()), energies});
   return 0;
-}
-
-double callSignedDistances(const Arguments& args) {
-  const Bands costs = readBandsOf(args.at(1, "costs"), 4);
-  const size_t area = costs.width * costs.height;
-  signedDistances(args.at(0, "odds").array<float>(area), costs, args.at(2, "mu").number(1e-6, kLargest),
-                  args.at(3, "nu").number(0, kLargest), args.at(4, "out").array<float>(area));
-  return 0;
-}
-
-double callSeedFields(const Arguments& args) {
-  const auto [sides, count] = args.at(0, "signed").anyArray<float>();
-  seedFields(sides, count, args.at(1, "radii").array<float>(kFields), args.at(2, "fields").array<float>(kFields * count));
-  return 0;
-}
-
-double callProposeMask(const Arguments& args) {
-  const auto [sides, count] = args.at(2, "signed").anyArray<float>();
-  const auto field = [&, count = count](const Value& value) {
-    return value["fields"].array<float>(kFields * count) + value["field"].whole(0, kFields - 1);
-  };
-  proposeMask(field(args.at(0, "inside")), field(args.at(1, "outside")), sides, count,
-              args.at(3, "lead").number(-kLargest, kLargest), args.at(4, "out").array<uint8_t>(count));
-  return 0;
-}
-
-double callMaskEnergy(const Arguments& args) {
-  const Matrix odds = readMatrix(args.at(1, "odds"));
-  const size_t area = odds.rows * odds.columns;
-  return maskEnergy(args.at(0, "mask").array<uint8_t>(area), odds, args.at(2, "guide").array<float>(area),
-                    args.at(3, "lambda").number(0, kLargest), args.at(4, "eta").number(1e-6, kLargest));
 }
 
 double callCountPositive(const Arguments& args) {
@@ -138,12 +116,7 @@ Calls watchingCalls() {
       {"shiftImage", guarded<callShiftImage>},
       {"compareBackground", guarded<callCompareBackground>},
       {"learnBackground", guarded<callLearnBackground>},
-      {"stepCosts", guarded<callStepCosts>},
-      {"geodesicScan", guarded<callGeodesicScan>},
-      {"signedDistances", guarded<callSignedDistances>},
-      {"seedFields", guarded<callSeedFields>},
-      {"proposeMask", guarded<callProposeMask>},
-      {"maskEnergy", guarded<callMaskEnergy>},
+      {"proposeMasks", guarded<callProposeMasks>},
       {"countPositive", guarded<callCountPositive>},
       {"findRuns", guarded<callFindRuns>},
       {"paintRuns", guarded<callPaintRuns>},

@@ -1,15 +1,16 @@
-// Geodesic distances by raster scans (Criminisi, Sharp and Blake 2008), and dynamic time warping.
+// Geodesic distances by raster scans (Criminisi, Sharp and Blake 2008). src/methods/cleaning/geos.ts gives the rule.
 #include <algorithm>
 #include <cmath>
 
 #include "kernels.h"
-#include "parallel.h"
 #include "scratch.h"
 #include "simd.h"
 
 namespace framesift {
 namespace {
 
+/** Distance maps that are scanned at once, interleaved. */
+constexpr size_t kFields = 4;
 constexpr float kBarred = 1e9f;
 constexpr float kFar = 1e6f;
 
@@ -40,8 +41,7 @@ void scan(const Bands& costs, float* fields) {
   }
 }
 
-}  // namespace
-
+/** Four bands: the cost of the step from each pixel to the west, north-west, north and north-east. */
 void stepCosts(const Matrix& image, float gamma, float* out) {
   const size_t width = image.columns, area = width * image.rows;
   const size_t steps[4] = {1, width + 1, width, width - 1};
@@ -56,13 +56,12 @@ void stepCosts(const Matrix& image, float gamma, float* out) {
   }
 }
 
-void geodesicScan(const Bands& costs, size_t passes, float* fields) {
-  for (size_t pass = 0; pass < passes; pass++) {
-    scan<1>(costs, fields);
-    scan<-1>(costs, fields);
-  }
+void geodesicScan(const Bands& costs, float* fields) {
+  scan<1>(costs, fields);
+  scan<-1>(costs, fields);
 }
 
+/** The distance from where logistic(odds / mu) is low, less that from where it is high. */
 void signedDistances(const float* odds, const Bands& costs, float mu, float nu, float* out) {
   thread_local Scratch<float> scratch;
   const size_t area = costs.width * costs.height;
@@ -74,12 +73,13 @@ void signedDistances(const float* odds, const Bands& costs, float mu, float nu, 
     store(lows, nu * (0.5f + z * (0.25f - absolute(z) * (1 / 32.0f))));
     for (size_t j = 0; j < kLanes; j++) store(fields + kFields * (i + j), Quad{0, nu, 0, 0} + lows[j] * Quad{1, -1, 0, 0});
   });
-  geodesicScan(costs, 1, fields);
+  geodesicScan(costs, fields);
   for (size_t i = 0; i < area; i++) out[i] = fields[kFields * i] - fields[kFields * i + 1];
 }
 
-void seedFields(const float* sides, size_t count, const float* radii, float* fields) {
-  const Quad limits = load<Quad>(radii), signs = {1, 1, -1, -1};
+/** Two fields are 0 where `sides` is above their limit, and two where it is below minus theirs. */
+void seedFields(const float* sides, size_t count, Quad limits, float* fields) {
+  const Quad signs = {1, 1, -1, -1};
   for (size_t i = 0; i < count; i++) store(fields + kFields * i, sides[i] * signs > limits ? Quad{} : kFar - Quad{});
 }
 
@@ -93,6 +93,7 @@ void proposeMask(const float* inside, const float* outside, const float* sides, 
   }
 }
 
+/** Less the odds under the mask, lambda exp(-|difference in the guide| / eta) for each pair of neighbours that it cuts. */
 double maskEnergy(const uint8_t* mask, const Matrix& odds, const float* guide, float lambda, float eta) {
   thread_local Scratch<float> scratch;
   const size_t width = odds.columns, area = width * odds.rows;
@@ -134,36 +135,47 @@ double maskEnergy(const uint8_t* mask, const Matrix& odds, const float* guide, f
   return double{lambda} * sumOf(pairs) - sumOf(evidence);
 }
 
-void countPositive(const Matrix& image, uint8_t* out) {
-  const size_t across = divideUp(image.columns, kTile);
-  std::fill_n(out, across * divideUp(image.rows, kTile), 0);
-  for (size_t y = 0; y < image.rows; y++) {
-    uint8_t* counts = out + y / kTile * across;
-    eachVector(image.columns, [&](size_t x, auto at) {
-      uint32_t bits = greaterBits(at(image.row(y) + x), Floats{});
-      for (size_t tile = x / kTile; bits != 0; bits >>= kTile) counts[tile++] += __builtin_popcount(bits & ((1 << kTile) - 1));
-    });
-  }
+Matrix cropped(const Matrix& image, const Box& window, float* out) {
+  const size_t width = window.x1 - window.x0;
+  for (size_t y = window.y0; y < window.y1; y++) std::copy_n(image.row(y) + window.x0, width, out + (y - window.y0) * width);
+  return {out, window.y1 - window.y0, width};
 }
 
-void warpDistances(const float* query, const Matrix& references, float* out) {
-  thread_local Scratch<float> scratch;
-  const size_t length = references.rows;
-  float* totals = scratch.take(length * kLanes);
-  for (size_t first = 0; first < references.columns; first += kLanes) {
-    const size_t room = references.columns - first;
-    std::fill_n(totals, length * kLanes, INFINITY);
-    for (size_t i = 0; i < length; i++) {
-      Floats diagonal = splat(i == 0 ? 0 : INFINITY), left = splat(INFINITY);
-      for (size_t j = 0; j < length; j++) {
-        const Floats above = load(totals + j * kLanes);
-        const Floats gap = loadUpTo(references.row(j) + first, room) - query[i];
-        left = gap * gap + smaller(smaller(diagonal, above), left);
-        store(totals + j * kLanes, left);
-        diagonal = above;
-      }
-    }
-    storeUpTo(out + first, squareRoot(load(totals + (length - 1) * kLanes)), room);
+Matrix blurred(const Matrix& image, const Numbers& bell, float* out) {
+  if (bell.count == 1) return image;
+  blur(image, bell.values, bell.count - 1, out);
+  return {out, image.rows, image.columns};
+}
+
+}  // namespace
+
+void proposeMasks(const Field& whole, const Box& window, const GeodesicFilters& filters, const Proposals& out) {
+  thread_local Scratch<float> imageScratch, costScratch, fieldScratch;
+  const Numbers &specks = filters.specks, &holes = filters.holes;
+  const size_t area = window.area();
+  float* images = imageScratch.take(5 * area);
+  const Matrix odds = cropped(whole.odds, window, images), guide = cropped(whole.guide, window, images + area);
+  float* steps = costScratch.take(4 * area);
+  stepCosts(blurred(guide, filters.bell, images + 2 * area), filters.gamma, steps);
+  const Bands costs = {steps, odds.columns, odds.rows, 4};
+  float* sides = images + 4 * area;
+  signedDistances(blurred(odds, filters.bell, images + 3 * area).values, costs, filters.mu, filters.nu, sides);
+
+  // One scan gives the distances from the sure foreground for two radii, and from the sure background for two.
+  const size_t scans = divideUp(std::max(specks.count, holes.count), 2);
+  float* fields = fieldScratch.take(scans * kFields * area);
+  const auto fieldsFor = [&](size_t radius) { return fields + radius / 2 * kFields * area; };
+  const auto at = [](const Numbers& radii, size_t i) { return radii.values[std::min(i, radii.count - 1)]; };
+  for (size_t i = 0; i < 2 * scans; i += 2) {
+    seedFields(sides, area, Quad{at(specks, i), at(specks, i + 1), at(holes, i), at(holes, i + 1)}, fieldsFor(i));
+    geodesicScan(costs, fieldsFor(i));
+  }
+  for (size_t i = 0; i < specks.count * holes.count; i++) {
+    const size_t d = i / holes.count, e = i % holes.count;
+    uint8_t* mask = out.masks + i * area;
+    proposeMask(fieldsFor(d) + d % 2, fieldsFor(e) + 2 + e % 2, sides, area, specks.values[d] - holes.values[e], mask);
+    const bool asBefore = i > 0 && std::equal(mask, mask + area, mask - area);
+    out.energies[i] = asBefore ? out.energies[i - 1] : maskEnergy(mask, odds, guide.values, filters.lambda, filters.eta);
   }
 }
 

@@ -214,8 +214,31 @@ struct Runs {
   const Run* end() const { return first + count; }
 };
 
+struct Box {
+  size_t x0, y0, x1, y1;
+  size_t area() const { return (x1 - x0) * (y1 - y0); }
+};
+
+struct Field {
+  Matrix odds, guide;
+};
+
+struct Numbers {
+  const float* values;
+  size_t count;
+};
+
+struct GeodesicFilters {
+  float gamma, nu, mu, lambda, eta;
+  Numbers bell, specks, holes;
+};
+
+struct Proposals {
+  uint8_t* masks;
+  double* energies;
+};
+
 constexpr size_t kBlobTraits = 7;
-constexpr size_t kFields = 4;
 constexpr int kMotionBlock = 8;
 constexpr size_t kSiftDims = 128;
 constexpr size_t kSiftCells = 4;
@@ -274,12 +297,7 @@ void minCut(const Network& network, const CutProblem& problem, uint8_t* out);
 void shiftImage(const Matrix& image, float dx, float dy, float* out);
 void compareBackground(const Bands& frame, const float* model, const Comparison& comparison, float* out);
 void learnBackground(const Bands& frame, const float* holds, float rate, float* model);
-void stepCosts(const Matrix& image, float gamma, float* out);
-void geodesicScan(const Bands& costs, size_t passes, float* fields);
-void signedDistances(const float* odds, const Bands& costs, float mu, float nu, float* out);
-void seedFields(const float* sides, size_t count, const float* radii, float* fields);
-void proposeMask(const float* inside, const float* outside, const float* sides, size_t count, float lead, uint8_t* out);
-double maskEnergy(const uint8_t* mask, const Matrix& odds, const float* guide, float lambda, float eta);
+void proposeMasks(const Field& field, const Box& window, const GeodesicFilters& filters, const Proposals& out);
 void countPositive(const Matrix& image, uint8_t* out);
 size_t findRuns(const uint8_t* mask, size_t width, size_t height, Run* out);
 void paintRuns(const Runs& runs, ptrdiff_t fringe, float value, size_t width, size_t height, float* out);

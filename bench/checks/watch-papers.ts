@@ -1,7 +1,7 @@
 // The figures of the papers that `watch` is built on.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { bestOf, proposalsFor } from '../../src/methods/cleaning/geos.js';
+import { bestOf, proposer } from '../../src/methods/cleaning/geos.js';
 import { normal, seededRandom } from '../../src/methods/maths/random.js';
 import { concatenate, indices } from '../../src/methods/maths/vector.js';
 import { framesift } from '../command.js';
@@ -47,7 +47,7 @@ export function* againstMinCut(): Generator<Figure> {
     });
     const field = { odds: { ...SIZE, values: odds }, guide: { ...SIZE, values: levels } };
     const [plain, blurred] = [0, 1.2].map((blur) => {
-      const { mask } = bestOf(proposalsFor(field, { ...MODEL, blur }, [1, 2, 3], [1, 2, 3]));
+      const { mask } = bestOf(proposer({ ...MODEL, blur }, [1, 2, 3], [1, 2, 3])(field));
       return (100 * mask.filter((own, i) => own !== cut[i]).length) / mask.length;
     });
     const name = `GeoS against the min-cut at a contrast of ${CONTRAST / sigma} sigmas, % of pixels with \`clean.blur=1.2\` (${plain.toFixed(2)} without)`;

@@ -3,9 +3,12 @@ import type {
   Bands,
   Bits,
   BorderList,
+  Box,
   Comparison,
   CutProblem,
+  Field,
   Gaussians,
+  GeodesicFilters,
   Held,
   Labels,
   Looks,
@@ -15,13 +18,13 @@ import type {
   NeighbourCache,
   NeighbourSearch,
   Network,
-  OneField,
   Packed,
   PathSearch,
   Plane,
   Posteriors,
   Probe,
   Projection,
+  Proposals,
   RealMatrix,
   Reals,
   Recurrence,
@@ -144,18 +147,8 @@ export interface Kernels {
   compareBackground(frame: Bands, model: Float32Array, comparison: Comparison, out: Float32Array): void;
   /** Learns where `holds` is 0. Elsewhere it adds up, and at 1 the frame replaces the background. */
   learnBackground(frame: Bands, holds: Float32Array, rate: number, model: Float32Array): void;
-  /** Four bands: the cost of the step from each pixel to the west, north-west, north and north-east. */
-  stepCosts(image: Matrix, gamma: number, out: Float32Array): void;
-  /** Lowers FIELDS interleaved distance maps along the steps. A pass is one scan forward and one back. */
-  geodesicScan(costs: Bands, passes: number, fields: Float32Array): void;
-  /** The distance from where logistic(odds / mu) is low, less that from where it is high. `nu` is what its whole range is worth. */
-  signedDistances(odds: Float32Array, costs: Bands, mu: number, nu: number, out: Float32Array): void;
-  /** Two fields are 0 where `signed` is above their radius, and two where it is below minus theirs. The rest is FAR. */
-  seedFields(signed: Float32Array, radii: Float32Array, fields: Float32Array): void;
-  /** Whether `outside` - `inside` + `lead` is above 0. Where both are FAR, whether `signed` is. */
-  proposeMask(inside: OneField, outside: OneField, signed: Float32Array, lead: number, out: Uint8Array): void;
-  /** Less the odds under the mask, lambda exp(-|difference in the guide| / eta) for each of the eight-way pairs that it cuts. */
-  maskEnergy(mask: Uint8Array, odds: Matrix, guide: Float32Array, lambda: number, eta: number): number;
+  /** The masks of src/methods/cleaning/geos.ts for a window of the field, as if nothing lay around it. */
+  proposeMasks(field: Field, window: Box, filters: GeodesicFilters, out: Proposals): void;
   /** The values above 0 in each square of TILE pixels a side. */
   countPositive(image: Matrix, out: Uint8Array): void;
   /** Writes y, x0 and x1 of each run of ones, and returns how many there are. `out` has room for the most that can be. */

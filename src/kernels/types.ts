@@ -290,7 +290,6 @@ export const BAND_ROWS = 16;
 /** Luma, two colour differences, the variance of luma and of colour, and how far a pixel is toward being replaced. */
 export const BACKGROUND_BANDS = 6;
 export const BLOB_TRAITS = 7;
-export const FIELDS = 4;
 export const LEVELS_A_UNIT = 2;
 export const MOTION_BLOCK = 8;
 export const SIFT_CELLS = 4;
@@ -319,11 +318,44 @@ export interface Probe {
 }
 
 export const TILE = 8;
-/** The geodesic distance from nothing. */
-export const FAR = 1e6;
 
-/** One of FIELDS interleaved maps. */
-export interface OneField {
-  readonly fields: Float32Array;
-  readonly field: number;
+/** The ends are excluded. */
+export interface Box {
+  readonly x0: number;
+  readonly y0: number;
+  readonly x1: number;
+  readonly y1: number;
+}
+
+export interface Field {
+  /** Each pixel's log-odds of foreground. */
+  readonly odds: Matrix;
+  /** The picture whose edges the mask should follow. */
+  readonly guide: Matrix;
+}
+
+export interface GeodesicModel {
+  /** Pixels of distance for one level of the guide. */
+  readonly gamma: number;
+  /** Pixels of distance from a sure foreground to a sure background. It must be above the radii. */
+  readonly nu: number;
+  /** Log-odds are divided by this to make the soft mask. The paper's 5 suits odds that are not bounded. */
+  readonly mu: number;
+  /** A pair of neighbours with different labels costs lambda exp(-|difference| / eta). */
+  readonly lambda: number;
+  readonly eta: number;
+}
+
+export interface GeodesicFilters extends GeodesicModel {
+  /** The field is blurred by these weights, from the centre outward, for the masks but not for their energies. */
+  readonly bell: Float32Array;
+  /** Each pair of these radii is one filter. */
+  readonly specks: Float32Array;
+  readonly holes: Float32Array;
+}
+
+/** One mask of zeros and ones, and one energy, for each filter: by `specks`, and then by `holes`. */
+export interface Proposals {
+  readonly masks: Uint8Array;
+  readonly energies: Float64Array;
 }

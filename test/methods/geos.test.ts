@@ -1,15 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { kernels } from '../../src/kernels/load.js';
-import {
-  bestOf,
-  costsOf,
-  energyOf,
-  posteriorOf,
-  proposalsFor,
-  signedDistances,
-  sureDistances,
-} from '../../src/methods/cleaning/geos.js';
+import * as plain from '../../src/kernels/plain/geodesic.js';
+import { bestOf, posteriorOf, proposer } from '../../src/methods/cleaning/geos.js';
 import { cleanerSlot } from '../../src/methods/cleaning/slot.js';
 import { areaOf, runsOf } from '../../src/methods/detection/blobs.js';
 import { outlined } from '../../src/methods/detection/outline.js';
@@ -20,9 +12,9 @@ import { largestGap, matrix, normal } from '../support/synthetic.js';
 const MODEL = { gamma: 0.3, nu: 8, mu: 2, lambda: 1, eta: 5 };
 
 function scanned(guide, gamma, start, passes) {
-  const fields = Float32Array.from({ length: 4 * start.length }, (_, i) => start[i >> 2]);
-  kernels().geodesicScan(costsOf(guide, gamma), passes, fields);
-  return fields.filter((_, i) => i % 4 === 0);
+  const distances = start.slice();
+  for (let pass = 0; pass < passes; pass++) plain.scan(distances, guide, gamma);
+  return distances;
 }
 
 function dijkstra({ values, columns }, gamma, start) {
@@ -71,23 +63,12 @@ it("reaches Dijkstra's distances from above, and stays under its start", () => {
 });
 
 function filtered(text, specks, holes) {
-  const soft = Float32Array.from(text, Number);
-  const costs = costsOf(
-    matrix(1, soft.length, () => 0),
-    0,
-  );
-  const fields = sureDistances(
-    signedDistances(
-      soft.map((own) => 8 * own - 4),
-      costs,
-      { mu: 1, nu: 1000 },
-    ),
-    costs,
-    [specks, specks],
-    [holes, holes],
-    new Float32Array(4 * soft.length),
-  );
-  return Array.from(soft, (_, i) => fields[4 * i + 2] - fields[4 * i] + specks - holes);
+  const odds = matrix(1, text.length, (_, x) => 8 * text[x] - 4);
+  const field = { odds, guide: matrix(1, text.length, () => 0) };
+  const model = { ...MODEL, mu: 1, nu: 1000 };
+  const values = [...plain.filtered(plain.signedDistances(field, model), field.guide, 0, specks, holes)];
+  expect([...proposer(model, [specks], [holes])(field)[0].mask]).toEqual(values.map((own) => Number(own > 0)));
+  return values;
 }
 
 it('leaves an edge where it is, and removes specks and holes', () => {
@@ -110,8 +91,8 @@ const noisy = (seed, side) => {
 
 it('gives the same proposals from shared transforms as one by one', () => {
   const field = noisy(1, 20);
-  const shared = proposalsFor(field, MODEL, [1, 2, 3], [1, 2, 3]).map((own) => ({ ...own, mask: own.mask.slice() }));
-  for (const own of shared) expect(proposalsFor(field, MODEL, [own.specks], [own.holes])).toEqual([own]);
+  const shared = proposer(MODEL, [1, 2, 3], [1, 2, 3])(field).map((own) => ({ ...own, mask: own.mask.slice() }));
+  for (const own of shared) expect(proposer(MODEL, [own.specks], [own.holes])(field)).toEqual([own]);
   const chances = posteriorOf(shared, 20);
   expect(
     chances.every((own, i) =>
@@ -128,13 +109,13 @@ it('never has less energy than the best of all masks', () => {
   for (let bits = 0; bits < 1 << 16; bits++)
     least = Math.min(
       least,
-      energyOf(
+      plain.energyOf(
         new Uint8Array(16).map((_, i) => (bits >> i) & 1),
         field,
         MODEL,
       ),
     );
-  const { energy } = bestOf(proposalsFor(field, MODEL, [1, 2], [1, 2]));
+  const { energy } = bestOf(proposer(MODEL, [1, 2], [1, 2])(field));
   expect(energy).toBeGreaterThanOrEqual(least);
   expect(energy).toBeLessThan(0.7 * least);
 });

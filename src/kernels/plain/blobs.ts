@@ -1,4 +1,5 @@
 import type { Bands, Matrix } from '../types.js';
+import { TILE } from '../types.js';
 
 /** From the outline to the two pixels that are compared. */
 const REACH = 2;
@@ -62,4 +63,12 @@ export function measureBlob(
     }
   }
   out.set([inFrame, inBackground, steps, count, change, dim, both / Math.sqrt(present * usual)]);
+}
+
+export function countPositive({ values, columns }: Matrix, out: Uint8Array): void {
+  out.fill(0);
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] > 0)
+      out[Math.floor(i / columns / TILE) * Math.ceil(columns / TILE) + Math.floor((i % columns) / TILE)]++;
+  }
 }

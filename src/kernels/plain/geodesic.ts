@@ -1,109 +1,104 @@
-import { type Bands, FAR, FIELDS, type Matrix, type OneField, TILE } from '../types.js';
+import type { Box, Field, GeodesicFilters, GeodesicModel, Matrix, Proposals } from '../types.js';
+import { blur } from './filters.js';
 
-const BARRED = 1e9;
-const stepsFor = (width: number): number[] => [1, width + 1, width, width - 1];
+const FAR = 1e6;
 
-export function stepCosts({ values, columns }: Matrix, gamma: number, out: Float32Array): void {
-  for (const [step, back] of stepsFor(columns).entries()) {
-    const edge = [0, 0, -1, columns - 1][step];
-    for (let i = 0; i < values.length; i++) {
-      const inside = i >= back && i % columns !== edge;
-      out[step * values.length + i] = inside
-        ? Math.sqrt(1 + (step % 2) + (gamma * (values[i] - values[i - back])) ** 2)
-        : BARRED;
-    }
-  }
-}
+/** The steps to the west, north-west, north and north-east: how far back each leads, and the column that it can't leave. */
+const stepsFor = (width: number): { back: number; edge: number; squaredLength: number }[] => [
+  { back: 1, edge: 0, squaredLength: 1 },
+  { back: width + 1, edge: 0, squaredLength: 2 },
+  { back: width, edge: -1, squaredLength: 1 },
+  { back: width - 1, edge: width - 1, squaredLength: 2 },
+];
 
-export function geodesicScan({ values: costs, width, height }: Bands, passes: number, fields: Float32Array): void {
-  const area = width * height;
-  const steps = stepsFor(width);
-  for (let scan = 0; scan < 2 * passes; scan++) {
-    const way = scan % 2 === 0 ? 1 : -1;
-    for (let done = 0, at = way > 0 ? 0 : area - 1; done < area; done++, at += way) {
-      for (let step = 0; step < steps.length; step++) {
-        const other = at - way * steps[step];
-        for (let field = 0; field < FIELDS && done >= steps[step]; field++) {
-          const through = fields[FIELDS * other + field] + costs[step * area + Math.max(at, other)];
-          fields[FIELDS * at + field] = Math.min(fields[FIELDS * at + field], through);
-        }
+/** Lowers the distances along the steps, in place, by one scan forward and one back. */
+export function scan(distances: Float32Array, { values, columns }: Matrix, gamma: number): Float32Array {
+  const steps = stepsFor(columns);
+  for (const way of [1, -1]) {
+    for (let done = 0, at = way > 0 ? 0 : values.length - 1; done < values.length; done++, at += way) {
+      for (const { back, edge, squaredLength } of steps) {
+        const other = at - way * back;
+        if (done < back || Math.max(at, other) % columns === edge) continue;
+        const cost = Math.sqrt(squaredLength + (gamma * (values[at] - values[other])) ** 2);
+        distances[at] = Math.min(distances[at], distances[other] + cost);
       }
     }
   }
+  return distances;
 }
 
-export function signedDistances(odds: Float32Array, costs: Bands, mu: number, nu: number, out: Float32Array): void {
-  const fields = new Float32Array(FIELDS * odds.length);
-  for (let i = 0; i < odds.length; i++) {
-    const z = Math.max(-4, Math.min(4, odds[i] / mu));
-    fields[FIELDS * i] = nu * (0.5 + z * (0.25 - Math.abs(z) / 32));
-    fields[FIELDS * i + 1] = nu - fields[FIELDS * i];
-  }
-  geodesicScan(costs, 1, fields);
-  for (let i = 0; i < odds.length; i++) out[i] = fields[FIELDS * i] - fields[FIELDS * i + 1];
+/** The distance from where logistic(odds / mu) is low, less that from where it is high. */
+export function signedDistances({ odds, guide }: Field, { gamma, mu, nu }: GeodesicModel): Float32Array {
+  const soft = odds.values.map((own) => {
+    const z = Math.max(-4, Math.min(4, own / mu));
+    return nu * (0.5 + z * (0.25 - Math.abs(z) / 32));
+  });
+  const opposite = soft.map((own) => nu - own);
+  const fromHigh = scan(opposite, guide, gamma);
+  return scan(soft, guide, gamma).map((fromLow, i) => fromLow - fromHigh[i]);
 }
 
-export function seedFields(signed: Float32Array, radii: Float32Array, fields: Float32Array): void {
-  for (let i = 0; i < fields.length; i++) {
-    const field = i % FIELDS;
-    fields[i] = (field < 2 ? 1 : -1) * signed[(i - field) / FIELDS] > radii[field] ? 0 : FAR;
-  }
-}
-
-export function proposeMask(
-  inside: OneField,
-  outside: OneField,
+/** Above 0 in the filtered mask. Where nothing is sure, it is the signed distance itself. */
+export function filtered(
   signed: Float32Array,
-  lead: number,
-  out: Uint8Array,
-): void {
-  for (let i = 0; i < signed.length; i++) {
-    const near = inside.fields[FIELDS * i + inside.field];
-    const far = outside.fields[FIELDS * i + outside.field];
-    out[i] = Number(Math.min(near, far) >= FAR ? signed[i] > 0 : far - near + lead > 0);
-  }
+  guide: Matrix,
+  gamma: number,
+  specks: number,
+  holes: number,
+): Float32Array {
+  const fromSure = (sign: number, radius: number): Float32Array =>
+    scan(
+      signed.map((own) => (sign * own > radius ? 0 : FAR)),
+      guide,
+      gamma,
+    );
+  const [inside, outside] = [fromSure(1, specks), fromSure(-1, holes)];
+  return signed.map((own, i) =>
+    Math.min(inside[i], outside[i]) >= FAR ? own : outside[i] - inside[i] + specks - holes,
+  );
 }
 
-export function maskEnergy(
+export function energyOf(
   mask: Uint8Array,
-  { values, columns }: Matrix,
-  guide: Float32Array,
-  lambda: number,
-  eta: number,
+  { odds, guide: { values, columns } }: Field,
+  { lambda, eta }: GeodesicModel,
 ): number {
   let energy = 0;
-  for (let i = 0; i < values.length; i++) energy -= mask[i] * values[i];
-  for (const [step, back] of stepsFor(columns).entries()) {
-    const edge = [0, 0, -1, columns - 1][step];
-    for (let i = back; i < values.length; i++) {
+  for (let i = 0; i < mask.length; i++) energy -= mask[i] * odds.values[i];
+  for (const { back, edge } of stepsFor(columns)) {
+    for (let i = back; i < mask.length; i++) {
       if (mask[i] !== mask[i - back] && i % columns !== edge)
-        energy += lambda * Math.exp(-Math.abs(guide[i] - guide[i - back]) / eta);
+        energy += lambda * Math.exp(-Math.abs(values[i] - values[i - back]) / eta);
     }
   }
   return energy;
 }
 
-export function countPositive({ values, columns }: Matrix, out: Uint8Array): void {
-  out.fill(0);
-  for (let i = 0; i < values.length; i++) {
-    if (values[i] > 0)
-      out[Math.floor(i / columns / TILE) * Math.ceil(columns / TILE) + Math.floor((i % columns) / TILE)]++;
-  }
+function cropped({ values, columns }: Matrix, { x0, y0, x1, y1 }: Box): Matrix {
+  const out = { values: new Float32Array((x1 - x0) * (y1 - y0)), rows: y1 - y0, columns: x1 - x0 };
+  for (let y = y0; y < y1; y++)
+    out.values.set(values.subarray(y * columns + x0, y * columns + x1), (y - y0) * out.columns);
+  return out;
 }
 
-export function warpDistances(query: Float32Array, { values, rows, columns }: Matrix, out: Float32Array): void {
-  for (let reference = 0; reference < columns; reference++) {
-    const totals = new Float64Array(rows).fill(Infinity);
-    for (let i = 0; i < rows; i++) {
-      let diagonal = i === 0 ? 0 : Infinity;
-      for (let j = 0; j < rows; j++) {
-        const above = totals[j];
-        totals[j] =
-          (values[j * columns + reference] - query[i]) ** 2 +
-          Math.min(diagonal, above, j > 0 ? totals[j - 1] : Infinity);
-        diagonal = above;
-      }
+function blurred(image: Matrix, bell: Float32Array): Matrix {
+  const values = new Float32Array(image.values.length);
+  blur(image, { values: bell, rows: 1, columns: bell.length }, values);
+  return { ...image, values };
+}
+
+export function proposeMasks(whole: Field, window: Box, filters: GeodesicFilters, out: Proposals): void {
+  const field = { odds: cropped(whole.odds, window), guide: cropped(whole.guide, window) };
+  const smooth = { odds: blurred(field.odds, filters.bell), guide: blurred(field.guide, filters.bell) };
+  const signed = signedDistances(smooth, filters);
+  let place = 0;
+  for (const specks of filters.specks) {
+    for (const holes of filters.holes) {
+      const mask = Uint8Array.from(filtered(signed, smooth.guide, filters.gamma, specks, holes), (own) =>
+        Number(own > 0),
+      );
+      out.masks.set(mask, place * mask.length);
+      out.energies[place++] = energyOf(mask, field, filters);
     }
-    out[reference] = Math.sqrt(totals[rows - 1]);
   }
 }

@@ -5,7 +5,7 @@ import { assignNeighbours } from './assign-neighbours.js';
 import { assignPath } from './assign-path.js';
 import { assignTree } from './assign-tree.js';
 import { compareBackground, learnBackground, shiftImage } from './background.js';
-import { findRuns, measureBlob, paintRuns } from './blobs.js';
+import { countPositive, findRuns, measureBlob, paintRuns } from './blobs.js';
 import { matchBlocks } from './block-matching.js';
 import { packColours, toLab } from './colour.js';
 import { boundProducts, compareRows, firstAbove } from './compare.js';
@@ -13,16 +13,7 @@ import { combine, cosines, decay, multiplyInto } from './dense.js';
 import { denseSift } from './dense-sift.js';
 import { eigen } from './eigen.js';
 import { blur, contrast, rootSteps, saturate } from './filters.js';
-import {
-  countPositive,
-  geodesicScan,
-  maskEnergy,
-  proposeMask,
-  seedFields,
-  signedDistances,
-  stepCosts,
-  warpDistances,
-} from './geodesic.js';
+import { proposeMasks } from './geodesic.js';
 import { countOverlaps, findBorders, findRunEnds, lookUp, sumRegions } from './labels.js';
 import { alongMainAxis } from './main-axis.js';
 import { mergeAlike, mergeSure } from './merge-by-cost.js';
@@ -37,6 +28,7 @@ import { sparseStep } from './sparse-step.js';
 import { steinDivergences } from './stein.js';
 import { growRegions } from './superpixels.js';
 import { descendDual } from './svm.js';
+import { warpDistances } from './warping.js';
 
 /** The twins of native/: they fix each kernel's answer, and run where nothing could be compiled. */
 export const plainKernels: Kernels = {
@@ -85,15 +77,10 @@ export const plainKernels: Kernels = {
   shiftImage,
   compareBackground,
   learnBackground,
-  stepCosts,
-  geodesicScan,
-  signedDistances,
-  seedFields,
-  proposeMask,
+  proposeMasks,
   findRuns,
   paintRuns,
   measureBlob,
-  maskEnergy,
   countPositive,
   warpDistances,
   sparseStep,

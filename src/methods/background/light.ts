@@ -22,11 +22,15 @@ const AGREEING = 0.7;
 const DOUBT = 0.12;
 const CLIPPED = 250;
 
-/** The same few pixels of each cell, one cell after another. */
-let lattice = { width: 0, height: 0, places: new Int32Array(0) };
+/** For a worker whose cameras differ in size. */
+const MOST_LATTICES = 16;
+const lattices = new Map<string, Int32Array>();
 
+/** The same few pixels of each cell, one cell after another. */
 function placesFor({ width, height }: Bands): Int32Array {
-  if (lattice.width === width && lattice.height === height) return lattice.places;
+  const key = `${width} ${height}`;
+  const known = lattices.get(key);
+  if (known) return known;
   const { across, down, side } = GRID;
   const places = new Int32Array(across * down * CELL_SAMPLES).map((_, sample) => {
     const [cell, i] = [Math.floor(sample / CELL_SAMPLES), sample % CELL_SAMPLES];
@@ -34,7 +38,8 @@ function placesFor({ width, height }: Bands): Int32Array {
     const y = (Math.floor(cell / across) + (Math.floor(i / side) + 0.5) / side) / down;
     return Math.floor(y * height) * width + Math.floor(x * width);
   });
-  lattice = { width, height, places };
+  if (lattices.size >= MOST_LATTICES) lattices.clear();
+  lattices.set(key, places);
   return places;
 }
 
@@ -49,28 +54,42 @@ function samplesOf(frame: Bands, holds: Float32Array): number[][] {
   });
 }
 
-/** Whether so large a share of the cells that are seen has changed one way, by so many levels. */
-function hasChanged(frame: Bands, model: Float32Array, holds: Float32Array, levels: number, share: number): boolean {
+/** The changes of one cell's pixels that held no object. */
+const CELL_CHANGES = new Float64Array(CELL_SAMPLES);
+
+/** 1 if the cell has grown lighter by so many levels, -1 if darker, or else 0. */
+function wayOf(free: number, levels: number): number {
+  let lighter = 0;
+  let darker = 0;
+  for (let i = 0; i < free; i++) {
+    lighter += +(CELL_CHANGES[i] > levels);
+    darker += +(CELL_CHANGES[i] < -levels);
+  }
+  return lighter > AGREEING * free ? 1 : darker > AGREEING * free ? -1 : 0;
+}
+
+/** Whether the cells that are seen show one of the CHANGES. */
+function hasChanged(frame: Bands, model: Float32Array, holds: Float32Array): boolean {
   const places = placesFor(frame);
   const now = frame.values;
-  const cells = { seen: 0, lighter: 0, darker: 0 };
+  const counts = CHANGES.map(() => ({ lighter: 0, darker: 0 }));
+  let seen = 0;
   for (let first = 0; first < places.length; first += CELL_SAMPLES) {
     let free = 0;
-    let lighter = 0;
-    let darker = 0;
     for (let i = first; i < first + CELL_SAMPLES; i++) {
       const at = places[i];
-      if (!isFree(at, holds, now)) continue;
-      free++;
-      if (now[at] - model[at] > levels) lighter++;
-      if (model[at] - now[at] > levels) darker++;
+      CELL_CHANGES[free] = now[at] - model[at];
+      free += +isFree(at, holds, now);
     }
     if (free <= LEAST_SAMPLES) continue;
-    cells.seen++;
-    if (lighter > AGREEING * free) cells.lighter++;
-    if (darker > AGREEING * free) cells.darker++;
+    seen++;
+    for (let i = 0; i < CHANGES.length; i++) {
+      const way = wayOf(free, CHANGES[i].levels);
+      if (way > 0) counts[i].lighter++;
+      if (way < 0) counts[i].darker++;
+    }
   }
-  return Math.max(cells.lighter, cells.darker) > share * cells.seen;
+  return counts.some(({ lighter, darker }, i) => Math.max(lighter, darker) > CHANGES[i].share * seen);
 }
 
 const median = (values: readonly number[]): number => quantile(values, 0.5);
@@ -114,7 +133,7 @@ function toneLine(places: readonly number[], now: Float32Array, model: Float32Ar
 export function relight(frame: Bands, model: Float32Array, holds: Float32Array): number {
   const { values: now, width, height } = frame;
   const area = width * height;
-  if (!CHANGES.some(({ levels, share }) => hasChanged(frame, model, holds, levels, share))) return 0;
+  if (!hasChanged(frame, model, holds)) return 0;
 
   const cells = samplesOf(frame, holds);
   const all = cells.flat();

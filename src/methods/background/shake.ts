@@ -92,7 +92,7 @@ function presenceOf(now: Float64Array, usual: Float64Array): Pick<Alignment, 'fo
   return { found: found / now.length, contrast };
 }
 
-/** The mean, over every `stride`-th landmark, of how much of its edge is missing. */
+/** The mean, over every `stride`-th landmark, of how much of its edge is missing. It gives up once that is past `limit`. */
 function misfit(
   frame: Float32Array,
   { places, arms }: Landmarks,
@@ -100,13 +100,15 @@ function misfit(
   gain: number,
   offset: number,
   stride: number,
+  limit: number,
 ): number {
+  const count = Math.ceil(places.length / stride);
   let total = 0;
-  for (let i = 0; i < places.length; i += stride) {
+  for (let i = 0; i < places.length && total <= limit * count; i += stride) {
     const at = places[i] + offset;
     total += Math.min(1, Math.abs((frame[at + arms[i]] - frame[at - arms[i]]) / (gain * (usual[i] || FLAT)) - 1));
   }
-  return total / Math.ceil(places.length / stride);
+  return total / count;
 }
 
 /** A robust Gauss-Newton step on the landmarks' own pixels, along each axis. */
@@ -147,11 +149,11 @@ export function align(frame: Matrix, background: Matrix, landmarks: Landmarks, r
   const usual = risesOf(background, landmarks, 0);
   const stride = Math.ceil(places.length / COARSE_LANDMARKS) | 1;
   let shift = [0, 0];
-  let least = (1 - LEAST_GAIN) * misfit(frame.values, landmarks, usual, gain, 0, stride) - 0.01;
+  let least = (1 - LEAST_GAIN) * misfit(frame.values, landmarks, usual, gain, 0, stride, 1) - 0.01;
   const searching = least > 0.1;
   for (let dy = -reach; dy <= reach && searching; dy++) {
     for (let dx = -reach; dx <= reach; dx++) {
-      const own = misfit(frame.values, landmarks, usual, gain, dy * frame.columns + dx, stride);
+      const own = misfit(frame.values, landmarks, usual, gain, dy * frame.columns + dx, stride, least);
       if (own >= least) continue;
       least = own;
       shift = [dx, dy];

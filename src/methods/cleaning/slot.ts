@@ -1,10 +1,11 @@
 // From noisy log-odds to a clean mask.
+import type { Field } from '../../kernels/types.js';
 import { indices } from '../maths/vector.js';
 import { between, oneOf, whole } from '../options.js';
 import { blurred } from '../picture/bands.js';
 import { defineMethod, type Slot } from '../slot.js';
-import { bestOf, type Field, posteriorOf, proposalsFor } from './geos.js';
-import { cropped, likelyWindows, paste } from './windows.js';
+import { bestOf, posteriorOf, proposer } from './geos.js';
+import { likelyWindows, paste } from './windows.js';
 
 /** `State` is plain data, kept from frame to frame. */
 export interface Cleaner<State = unknown> {
@@ -48,7 +49,7 @@ const geos = defineMethod({
     ];
     return {
       start: () => ({ specks: 2, holes: 2, frames: 0 }),
-      clean(state, { odds, guide }, mask): void {
+      clean(state, field, mask): void {
         const all = indices(largest).map((i) => i + 1);
         const [specks, holes] =
           search === 'descent'
@@ -57,17 +58,13 @@ const geos = defineMethod({
         const totals = specks.flatMap((speck) =>
           holes.map((hole) => ({ specks: speck, holes: hole, mask, energy: 0 })),
         );
-        for (const window of likelyWindows(odds)) {
-          const proposals = proposalsFor(
-            { odds: cropped(odds, window, 'window odds'), guide: cropped(guide, window, 'window guide') },
-            model,
-            specks,
-            holes,
-          );
+        const propose = proposer(model, specks, holes);
+        for (const window of likelyWindows(field.odds)) {
+          const proposals = propose(field, window);
           const { mask: best } = bestOf(proposals);
           const chosen =
             decide === 'best' ? best : Uint8Array.from(posteriorOf(proposals, TEMPERATURE * best.length), Math.round);
-          paste(mask, odds.columns, chosen, window);
+          paste(mask, field.odds.columns, chosen, window);
           for (const [i, { energy }] of proposals.entries()) totals[i].energy += energy;
         }
         Object.assign(state, { specks: bestOf(totals).specks, holes: bestOf(totals).holes, frames: state.frames + 1 });

@@ -2,7 +2,6 @@
 import { kernels } from '../../kernels/load.js';
 import { type Matrix, TILE } from '../../kernels/types.js';
 import { addRun, type Box, boxOf, connect, type Run } from '../detection/blobs.js';
-import { reusedArrays } from '../workspace.js';
 
 /** A tile with fewer likely pixels holds only noise. */
 const LEAST_LIKELY = 6;
@@ -26,16 +25,8 @@ export function likelyWindows(odds: Matrix): Box[] {
     }));
 }
 
-/** Valid until the next call with the same name. */
-export function cropped({ values, columns }: Matrix, { x0, y0, x1, y1 }: Box, name: string): Matrix {
-  const out = { values: reusedArrays(name, Float32Array, (x1 - x0) * (y1 - y0)), rows: y1 - y0, columns: x1 - x0 };
-  for (let y = y0; y < y1; y++)
-    out.values.set(values.subarray(y * columns + x0, y * columns + x1), (y - y0) * out.columns);
-  return out;
-}
-
 /** Adds a window's mask to the frame's. */
 export function paste(mask: Uint8Array, columns: number, part: Uint8Array, { x0, y0, x1, y1 }: Box): void {
   for (let y = y0, from = 0; y < y1; y++)
-    for (let at = y * columns + x0; at < y * columns + x1; at++) mask[at] |= part[from++];
+    for (let at = y * columns + x0, end = y * columns + x1; at < end; at++) mask[at] |= part[from++];
 }

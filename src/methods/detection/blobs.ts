@@ -1,5 +1,7 @@
 // Sets of pixels as runs, and their connected parts.
+
 import { kernels } from '../../kernels/load.js';
+import type { Box } from '../../kernels/types.js';
 import { membersOf, rootOf, separate, setsOf } from '../graph/grouping.js';
 import { reusedArrays } from '../workspace.js';
 
@@ -9,13 +11,7 @@ export interface Run {
   readonly x1: number;
 }
 
-/** The ends are excluded. */
-export interface Box {
-  readonly x0: number;
-  readonly y0: number;
-  readonly x1: number;
-  readonly y1: number;
-}
+export type { Box };
 
 /** Runs are always in order of row and then of column. */
 export function boxOf(runs: readonly Run[]): Box {

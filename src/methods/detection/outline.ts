@@ -1,6 +1,6 @@
 // A group of alarms is ragged: speckle leaves holes in a target and specks beside it. GeoS gives it a clean
 // outline, from each pixel's odds of being the target's exponential speckle rather than the clutter's.
-import { bestOf, proposalsFor } from '../cleaning/geos.js';
+import { bestOf, proposer } from '../cleaning/geos.js';
 import { zeros } from '../maths/matrix.js';
 import { sum } from '../maths/vector.js';
 import { boxOf, runsOf } from './blobs.js';
@@ -9,7 +9,7 @@ import type { AlarmRun } from './detector.js';
 
 const MARGIN = 4;
 const RADII = [1, 2, 3];
-const MODEL = { gamma: 0.1, nu: 12, mu: 2, blur: 1, lambda: 1, eta: 10 };
+const propose = proposer({ gamma: 0.1, nu: 12, mu: 2, blur: 1, lambda: 1, eta: 10 }, RADII, RADII);
 const SURE = 6;
 /** A glint would otherwise make the rest of its target look like clutter. */
 const BRIGHTEST = 4;
@@ -32,7 +32,7 @@ export function outlined(group: readonly AlarmRun[], around: Surroundings): read
     odds.values[i] = Number.isNaN(own) ? -SURE : Math.max(-SURE, Math.min(SURE, own));
     guide.values[i] = 10 * Math.log10(Math.max(1, Math.min(target / clutter, intensity / clutter || 1)));
   }
-  const { mask } = bestOf(proposalsFor({ odds, guide }, MODEL, RADII, RADII));
+  const { mask } = bestOf(propose({ odds, guide }));
   const known = mask.map(
     (own, i) => own & Number(!Number.isNaN(rows[first - top + Math.floor(i / columns)][left + (i % columns)])),
   );

@@ -20,11 +20,16 @@ export function bandsLike(
   return { values: workspace(purpose, Float32Array, width * height * count), width, height, count };
 }
 
-/** Fills `out` with a Gaussian blur of `image`. */
-export function blurInto(out: Bands, image: Bands, sigma: number): Bands {
+/** A Gaussian's weights, from its centre outward. */
+export function bellOf(sigma: number): Float32Array {
   const bell = new Float32Array(Math.ceil(3 * sigma) + 1).map((_, t) => (t ? Math.exp(-0.5 * (t / sigma) ** 2) : 1));
   const total = 2 * bell.reduce((sum, weight) => sum + weight) - 1;
-  const weights = asRow(bell.map((weight) => weight / total));
+  return bell.map((weight) => weight / total);
+}
+
+/** Fills `out` with a Gaussian blur of `image`. */
+export function blurInto(out: Bands, image: Bands, sigma: number): Bands {
+  const weights = asRow(bellOf(sigma));
   for (let band = 0; band < image.count; band++) kernels().blur(bandOf(image, band), weights, bandOf(out, band).values);
   return out;
 }

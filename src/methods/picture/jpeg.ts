@@ -1,5 +1,7 @@
 // Baseline JPEG (ITU T.81) for thumbnails. Operators are synchronous, which sharp is not, and the synchronous
 // libraries take longer to set themselves up for a picture than `watch` takes for several frames.
+import type { Matrix } from '../../kernels/types.js';
+import { productInto, zeros } from '../maths/matrix.js';
 import { indices } from '../maths/vector.js';
 
 /** Red, green, blue and an unused byte for each pixel. */
@@ -12,10 +14,6 @@ export interface Preview {
 const diagonalOf = (at: number): number => (at >> 3) + (at & 7);
 const ZIGZAG = indices(64).sort((a, b) => diagonalOf(a) - diagonalOf(b) || (diagonalOf(a) % 2 === 1 ? a - b : b - a));
 const STEPS = ZIGZAG.map((at) => 7 + 4 * diagonalOf(at));
-const COSINES = Float32Array.from(
-  indices(64),
-  (at) => (at < 8 ? Math.SQRT1_2 : Math.cos(((2 * (at & 7) + 1) * (at >> 3) * Math.PI) / 16)) / 2,
-);
 const COMPONENTS = [
   [0.299, 0.587, 0.114, -128],
   [-0.168736, -0.331264, 0.5, 0],
@@ -50,27 +48,37 @@ const AC = huffman(
   AC_SYMBOLS.sort((a, b) => rarity(a) - rarity(b)),
 );
 
-/** Transforms the rows, and turns them to columns. */
-function transformInto(out: Float32Array, block: Float32Array): void {
-  for (let at = 0; at < 64; at++) {
-    let total = 0;
-    for (let x = 0, row = 8 * (at & 7), wave = at & 56; x < 8; x++) total += block[row + x] * COSINES[wave + x];
-    out[at] = total;
+const waveAt = (frequency: number, x: number): number =>
+  (frequency === 0 ? Math.SQRT1_2 : Math.cos(((2 * x + 1) * frequency * Math.PI) / 16)) / 2;
+
+let transform: Matrix | undefined;
+
+/** From a block's pixels to its cosine coefficients, in zigzag order and in units of their steps. */
+function makeTransform(): Matrix {
+  const matrix = zeros(64, 64);
+  for (let i = 0; i < matrix.values.length; i++) {
+    const [pixel, k] = [i >> 6, i & 63];
+    matrix.values[i] = (waveAt(ZIGZAG[k] & 7, pixel & 7) * waveAt(ZIGZAG[k] >> 3, pixel >> 3)) / STEPS[k];
   }
+  return matrix;
 }
 
-/** The picture's edges repeat. */
-function readBlock(
-  block: Float32Array,
-  { width, height, data }: Preview,
-  left: number,
-  top: number,
-  [red, green, blue, offset]: readonly number[],
-): void {
-  for (let i = 0; i < 64; i++) {
-    const at = 4 * (Math.min(height - 1, top + (i >> 3)) * width + Math.min(width - 1, left + (i & 7)));
-    block[i] = red * data[at] + green * data[at + 1] + blue * data[at + 2] + offset;
+/** A row for each block's luma, and one for each of its colour differences. The picture's edges repeat. */
+function blocksOf({ width, height, data }: Preview): Matrix {
+  const [across, down] = [Math.ceil(width / 8), Math.ceil(height / 8)];
+  const blocks = zeros(3 * across * down, 64);
+  const { values } = blocks;
+  for (const [component, [red, green, blue, offset]] of COMPONENTS.entries()) {
+    for (let y = 0; y < 8 * down; y++) {
+      const from = 4 * width * Math.min(height - 1, y);
+      const to = 64 * (3 * across * (y >> 3) + component) + 8 * (y & 7);
+      for (let x = 0; x < 8 * across; x++) {
+        const at = from + 4 * Math.min(width - 1, x);
+        values[to + 3 * 64 * (x >> 3) + (x & 7)] = red * data[at] + green * data[at + 1] + blue * data[at + 2] + offset;
+      }
+    }
   }
+  return blocks;
 }
 
 export function jpegOf(picture: Preview): Uint8Array {
@@ -99,33 +107,33 @@ export function jpegOf(picture: Preview): Uint8Array {
       if (byte === 0xff) bytes.push(0);
     }
   }
-  function putValue({ codes }: Huffman, zeros: number, value: number): void {
+  function putValue({ codes }: Huffman, skipped: number, value: number): void {
     const size = 32 - Math.clz32(Math.abs(value));
-    const code = codes[16 * zeros + size];
+    const code = codes[16 * skipped + size];
     put(code[0], code[1]);
     put(value < 0 ? value - 1 : value, size);
   }
-  const [block, turned] = [new Float32Array(64), new Float32Array(64)];
+  const blocks = blocksOf(picture);
+  const coefficients = new Float32Array(blocks.values.length);
+  transform ??= makeTransform();
+  productInto(coefficients, blocks, transform);
   const means = [0, 0, 0];
-  const across = Math.ceil(width / 8);
-  for (let i = 0; i < 3 * across * Math.ceil(height / 8); i++) {
-    const [place, component] = [Math.floor(i / 3), i % 3];
-    readBlock(block, picture, 8 * (place % across), 8 * Math.floor(place / across), COMPONENTS[component]);
-    transformInto(turned, block);
-    transformInto(block, turned);
-    const mean = Math.round(block[0] / STEPS[0]);
+  for (let block = 0; block < blocks.rows; block++) {
+    const component = block % 3;
+    const mean = Math.round(coefficients[64 * block]);
     putValue(DC, 0, mean - means[component]);
     means[component] = mean;
-    let zeros = 0;
-    for (let k = 1; k < 64; k++, zeros++) {
-      const value = Math.round(block[ZIGZAG[k]] / STEPS[k]);
+    let skipped = 0;
+    for (let k = 1; k < 64; k++, skipped++) {
+      const value = Math.round(coefficients[64 * block + k]);
       if (value === 0) continue;
-      for (; zeros > 15; zeros -= 16) putValue(AC, 15, 0);
-      putValue(AC, zeros, value);
-      zeros = -1;
+      for (; skipped > 15; skipped -= 16) putValue(AC, 15, 0);
+      putValue(AC, skipped, value);
+      skipped = -1;
     }
-    if (zeros > 0) putValue(AC, 0, 0);
+    if (skipped > 0) putValue(AC, 0, 0);
   }
   put(127, 7);
-  return Uint8Array.from([...bytes, 0xff, 0xd9]);
+  bytes.push(0xff, 0xd9);
+  return new Uint8Array(bytes);
 }

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { bellOf } from '../../../src/methods/picture/bands.js';
 import { matrix, normal } from '../../support/synthetic.js';
 import { imageCase, randomBands, randomMask, size } from './inputs.js';
 
@@ -40,39 +41,21 @@ export const watchingCases = {
       return [...out, ...model];
     },
   },
-  'stepCosts and geodesicScan': {
-    shape: { ...imageCase, width: fc.oneof(size(3), size(70)), passes: size(2) },
+  proposeMasks: {
+    shape: { rows: size(30), columns: fc.oneof(size(3), size(70)), specks: size(3), holes: size(4), blur: size(1, 0) },
     tolerance: 1e-4,
-    run(kernels, { passes, ...shape }, random, make) {
-      const [values, fields] = [0, 1].map(() => make(Float32Array, 4 * shape.width * shape.height));
-      fields.set(fields.map(() => (random() < 0.1 ? 0 : 30)));
-      kernels.stepCosts(matrix(shape.height, shape.width, random), 2, values);
-      kernels.geodesicScan({ ...shape, count: 4, values }, passes, fields);
-      return [...values, ...fields];
-    },
-  },
-  proposeMask: {
-    shape: { count: size(200) },
-    tolerance: 0.5,
-    run(kernels, { count }, random, make) {
-      const fields = matrix(count, 4, () => (random() < 0.5 ? 1e6 : Math.floor(9 * random()))).values;
-      const out = make(Uint8Array, count);
-      kernels.proposeMask(
-        { fields, field: 1 },
-        { fields, field: 2 },
-        matrix(1, count, () => random() - 0.5).values,
-        1,
-        out,
-      );
-      return out;
-    },
-  },
-  maskEnergy: {
-    shape: { rows: size(30), columns: size(40) },
-    tolerance: 1e-3,
-    run(kernels, { rows, columns }, random) {
-      const mask = Uint8Array.from({ length: rows * columns }, () => random() < 0.1);
-      return [kernels.maskEnergy(mask, matrix(rows, columns, random), matrix(rows, columns, random).values, 2, 0.5)];
+    run(kernels, { rows, columns, specks, holes, blur }, random, make) {
+      const odds = matrix(rows + 3, columns + 2, (y, x) => 5 * Math.sin(x / 5 + y / 4) + 3 * normal(random));
+      const field = { odds, guide: matrix(odds.rows, odds.columns, () => 9 * random()) };
+      const radii = (count) => matrix(1, count, (_, i) => i + random()).values;
+      const model = { gamma: 0.3, nu: 12, mu: 2, lambda: 2, eta: 5, bell: bellOf(blur) };
+      const out = {
+        masks: make(Uint8Array, specks * holes * rows * columns),
+        energies: make(Float64Array, specks * holes),
+      };
+      const window = { x0: 1, y0: 2, x1: 1 + columns, y1: 2 + rows };
+      kernels.proposeMasks(field, window, { ...model, specks: radii(specks), holes: radii(holes) }, out);
+      return [...out.masks, ...out.energies.map((energy) => energy / (rows * columns))];
     },
   },
   countPositive: {
@@ -94,28 +77,6 @@ export const watchingCases = {
       const out = make(Float32Array, columns);
       kernels.warpDistances(matrix(1, rows, random).values, matrix(rows, columns, random), out);
       return out;
-    },
-  },
-  'signedDistances and seedFields': {
-    shape: imageCase,
-    tolerance: 1e-4,
-    run(kernels, shape, random, make) {
-      const area = shape.width * shape.height;
-      const [values, signed, fields] = [4, 1, 4].map((bands) => make(Float32Array, bands * area));
-      kernels.stepCosts(matrix(shape.height, shape.width, random), 2, values);
-      kernels.signedDistances(
-        matrix(1, area, () => 20 * random() - 10).values,
-        { ...shape, count: 4, values },
-        2,
-        12,
-        signed,
-      );
-      kernels.seedFields(
-        signed.map(() => Math.round(8 * random() - 4)),
-        Float32Array.of(1, 2, 0, 3),
-        fields,
-      );
-      return [...signed, ...fields];
     },
   },
   'findRuns and paintRuns and measureBlob': {
