@@ -68,6 +68,14 @@ void compareBackground(const Bands& frame, const float* model, const Comparison&
   compareRange(frame, model, comparison, area - margin, area, 0, 0, out);
 }
 
+void sampleChanges(const float* now, const float* usual, const PixelSample& samples, double* out) {
+  for (size_t i = 0; i < samples.count; i++) {
+    const size_t at = samples.places[i];
+    const double change = double{now[at]} - usual[at];
+    out[i] = (samples.holds[at] == 0) & (now[at] < samples.most) ? change : NAN;
+  }
+}
+
 void learnBackground(const Bands& frame, const float* holds, float rate, float* model) {
   const size_t area = frame.width * frame.height;
   for (size_t i = 0; i < area; i += kLanes) {

@@ -19,6 +19,12 @@ void countPositive(const Matrix& image, uint8_t* out) {
   }
 }
 
+void addMask(const uint8_t* __restrict part, const Box& window, uint8_t* __restrict mask, size_t width) {
+  for (size_t y = window.y0; y < window.y1; y++) {
+    for (size_t x = window.x0; x < window.x1; x++) mask[y * width + x] |= *part++;
+  }
+}
+
 size_t findRuns(const uint8_t* mask, size_t width, size_t height, Run* out) {
   size_t count = 0;
   for (size_t y = 0; y < height; y++, mask += width) {

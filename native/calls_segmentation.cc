@@ -160,6 +160,22 @@ double callRefineMotion(const Arguments& args) {
   return 0;
 }
 
+double callToRgb(const Arguments& args) {
+  const Bands image = readColour(args.at(0, "components"));
+  toRgb(image, args.at(1, "out").array<uint8_t>(4 * image.width * image.height));
+  return 0;
+}
+
+double callCodeJpeg(const Arguments& args) {
+  const Value picture = args.at(0, "picture"), value = args.at(1, "tables");
+  const size_t width = readSide(picture["width"]), height = readSide(picture["height"]);
+  const JpegTables tables = {value["order"].array<uint8_t>(64), value["steps"].array<uint8_t>(64), value["codes"].array<int32_t>(512)};
+  value["order"].check(*std::max_element(tables.order, tables.order + 64) < 64, "names a coefficient that does not exist");
+  value["steps"].check(*std::min_element(tables.steps, tables.steps + 64) > 0, "is out of range");
+  return codeJpeg({picture["data"].array<uint8_t>(4 * width * height), width, height}, tables,
+                  args.at(2, "out").array<uint8_t>(mostJpegBytes(width, height)));
+}
+
 }  // namespace
 
 Calls segmentationCalls() {
@@ -180,6 +196,8 @@ Calls segmentationCalls() {
       {"sumRegions", guarded<callSumRegions>},
       {"findBorders", guarded<callFindBorders>},
       {"refineMotion", guarded<callRefineMotion>},
+      {"toRgb", guarded<callToRgb>},
+      {"codeJpeg", guarded<callCodeJpeg>},
   };
 }
 

@@ -51,12 +51,16 @@ Numbers readNumbers(const Value& value) {
   return {values, count};
 }
 
+Box readWindow(const Value& value, size_t width, size_t height) {
+  const size_t x0 = value["x0"].whole(0), y0 = value["y0"].whole(0);
+  return {x0, y0, value["x1"].whole(x0 + 1, width), value["y1"].whole(y0 + 1, height)};
+}
+
 double callProposeMasks(const Arguments& args) {
-  const Value field = args.at(0, "field"), box = args.at(1, "window"), value = args.at(2, "filters"), out = args.at(3, "out");
+  const Value field = args.at(0, "field"), value = args.at(2, "filters"), out = args.at(3, "out");
   const Matrix odds = readMatrix(field["odds"]);
   const Matrix guide = {field["guide"]["values"].array<float>(odds.rows * odds.columns), odds.rows, odds.columns};
-  const size_t x0 = box["x0"].whole(0), y0 = box["y0"].whole(0);
-  const Box window = {x0, y0, box["x1"].whole(x0 + 1, odds.columns), box["y1"].whole(y0 + 1, odds.rows)};
+  const Box window = readWindow(args.at(1, "window"), odds.columns, odds.rows);
   const auto number = [&](const char* name, double least) { return float(value[name].number(least, kLargest)); };
   const GeodesicFilters filters = {number("gamma", 0), number("nu", 0), number("mu", 1e-6), number("lambda", 0), number("eta", 1e-6),
                                    readNumbers(value["bell"]), readNumbers(value["specks"]), readNumbers(value["holes"])};
@@ -109,6 +113,25 @@ double callWarpDistances(const Arguments& args) {
   return 0;
 }
 
+double callSampleChanges(const Arguments& args) {
+  const auto [now, area] = args.at(0, "now").anyArray<float>();
+  const Value value = args.at(2, "samples");
+  const auto [places, count] = value["places"].anyArray<int32_t>();
+  value["places"].check(allBelow(places, count, area), "reaches outside the picture");
+  const PixelSample samples = {places, count, value["holds"].array<float>(area), float(value["most"].number(0, INFINITY))};
+  sampleChanges(now, args.at(1, "usual").array<float>(area), samples, args.at(3, "out").array<double>(count));
+  return 0;
+}
+
+double callAddMask(const Arguments& args) {
+  const auto [mask, area] = args.at(2, "mask").anyArray<uint8_t>();
+  const size_t width = args.at(3, "width").whole(1);
+  args.at(2, "mask").check(area % width == 0, "must be whole rows");
+  const Box window = readWindow(args.at(1, "window"), width, area / width);
+  addMask(args.at(0, "part").array<uint8_t>(window.area()), window, mask, width);
+  return 0;
+}
+
 }  // namespace
 
 Calls watchingCalls() {
@@ -122,6 +145,8 @@ Calls watchingCalls() {
       {"paintRuns", guarded<callPaintRuns>},
       {"measureBlob", guarded<callMeasureBlob>},
       {"warpDistances", guarded<callWarpDistances>},
+      {"sampleChanges", guarded<callSampleChanges>},
+      {"addMask", guarded<callAddMask>},
   };
 }
 

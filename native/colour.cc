@@ -1,4 +1,7 @@
-// From luma and colour differences (BT.601) to CIELAB under D65, and from that to bytes.
+// From luma and colour differences (BT.601) to RGB and to CIELAB under D65, and from those to bytes.
+#include <algorithm>
+#include <array>
+
 #include "kernels.h"
 #include "simd.h"
 
@@ -37,21 +40,36 @@ inline Floats compressed(Floats light) {
   return light > kKnee ? cubeRoot(larger(light, splat(kKnee))) : 7.787f * light + 16 / 116.0f;
 }
 
+/** Red, green and blue of the pixels from `i` on. */
+inline std::array<Floats, 3> levelsAt(const Bands& components, size_t i) {
+  const size_t area = components.width * components.height;
+  const auto band = [&](size_t index) { return loadUpTo(components.values + index * area + i, area - i); };
+  return {band(0) + 1.402f * band(2), band(0) - 0.344136f * band(1) - 0.714136f * band(2), band(0) + 1.772f * band(1)};
+}
+
 }  // namespace
 
 void toLab(const Bands& components, float* out) {
   const size_t area = components.width * components.height;
   for (size_t i = 0; i < area; i += kLanes) {
-    const auto band = [&](size_t index) { return loadUpTo(components.values + index * area + i, area - i); };
-    const Floats r = linear(band(0) + 1.402f * band(2));
-    const Floats g = linear(band(0) - 0.344136f * band(1) - 0.714136f * band(2));
-    const Floats b = linear(band(0) + 1.772f * band(1));
+    const auto [red, green, blue] = levelsAt(components, i);
+    const Floats r = linear(red), g = linear(green), b = linear(blue);
     const Floats x = compressed(0.43395f * r + 0.37621f * g + 0.18984f * b);
     const Floats y = compressed(0.21267f * r + 0.71516f * g + 0.07217f * b);
     const Floats z = compressed(0.01776f * r + 0.10948f * g + 0.87276f * b);
     storeUpTo(out + i, 116.0f * y - 16.0f, area - i);
     storeUpTo(out + area + i, 500.0f * (x - y), area - i);
     storeUpTo(out + 2 * area + i, 200.0f * (y - z), area - i);
+  }
+}
+
+void toRgb(const Bands& components, uint8_t* out) {
+  const size_t area = components.width * components.height;
+  for (size_t i = 0; i < area; i += kLanes) {
+    const auto [red, green, blue] = levelsAt(components, i);
+    const auto byte = [](Floats level) { return __builtin_convertvector(clamped(level, 255) + 0.5f, Ints); };
+    const Ints words = byte(red) | byte(green) << 8 | byte(blue) << 16;
+    std::memcpy(out + 4 * i, &words, 4 * std::min(kLanes, area - i));
   }
 }
 

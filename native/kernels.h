@@ -238,6 +238,25 @@ struct Proposals {
   double* energies;
 };
 
+struct Preview {
+  const uint8_t* data;
+  size_t width, height;
+};
+
+struct JpegTables {
+  const uint8_t *order, *steps;
+  const int32_t* codes;
+};
+
+constexpr size_t mostJpegBytes(size_t width, size_t height) { return 3 * 448 * ((width + 7) / 8) * ((height + 7) / 8); }
+
+struct PixelSample {
+  const int32_t* places;
+  size_t count;
+  const float* holds;
+  float most;
+};
+
 constexpr size_t kBlobTraits = 7;
 constexpr int kMotionBlock = 8;
 constexpr size_t kSiftDims = 128;
@@ -275,6 +294,8 @@ double descendDual(const Matrix& kernel, const int32_t* order, const double* lim
 void accumulate(const Matrix& points, const Posteriors& posteriors, const Matrix& means, const Sums& sums);
 void blur(const Matrix& image, const float* weights, size_t reach, float* out);
 void toLab(const Bands& components, float* out);
+void toRgb(const Bands& components, uint8_t* out);
+size_t codeJpeg(const Preview& picture, const JpegTables& tables, uint8_t* out);
 void packColours(const Bands& lab, int32_t* out);
 void matchBlocks(const Matrix& now, const Matrix& before, int reach, int32_t* vectors);
 void contrast(const Bands& image, const Writing& writing, float* out);
@@ -296,9 +317,11 @@ size_t mergeSure(size_t size, const double* degrees, const int32_t* regions, con
 void minCut(const Network& network, const CutProblem& problem, uint8_t* out);
 void shiftImage(const Matrix& image, float dx, float dy, float* out);
 void compareBackground(const Bands& frame, const float* model, const Comparison& comparison, float* out);
+void sampleChanges(const float* now, const float* usual, const PixelSample& samples, double* out);
 void learnBackground(const Bands& frame, const float* holds, float rate, float* model);
 void proposeMasks(const Field& field, const Box& window, const GeodesicFilters& filters, const Proposals& out);
 void countPositive(const Matrix& image, uint8_t* out);
+void addMask(const uint8_t* part, const Box& window, uint8_t* mask, size_t width);
 size_t findRuns(const uint8_t* mask, size_t width, size_t height, Run* out);
 void paintRuns(const Runs& runs, ptrdiff_t fringe, float value, size_t width, size_t height, float* out);
 void measureBlob(const Runs& runs, const uint8_t* mask, const Bands& frame, const float* model, double* out);

@@ -10,6 +10,7 @@ import type {
   Gaussians,
   GeodesicFilters,
   Held,
+  JpegTables,
   Labels,
   Looks,
   Matrix,
@@ -20,8 +21,10 @@ import type {
   Network,
   Packed,
   PathSearch,
+  PixelSample,
   Plane,
   Posteriors,
+  Preview,
   Probe,
   Projection,
   Proposals,
@@ -103,6 +106,10 @@ export interface Kernels {
   blur(image: Matrix, weights: Matrix, out: Float32Array): void;
   /** From luma and two colour differences to CIELAB. */
   toLab(components: Bands, out: Float32Array): void;
+  /** From luma and two colour differences to the bytes of a `Preview`. */
+  toRgb(components: Bands, out: Uint8Array): void;
+  /** Writes the scan of a baseline JPEG: each block's luma and colour differences in turn. Returns its length. */
+  codeJpeg(picture: Preview, tables: JpegTables, out: Uint8Array): number;
   /** From CIELAB to the words of a `Packed`, at LEVELS_A_UNIT. */
   packColours(lab: Bands, out: Int32Array): void;
   /** Improves x and y of each block in `vectors`: by its neighbours' vectors, then by all within `reach` of the best. */
@@ -145,12 +152,16 @@ export interface Kernels {
   shiftImage(image: Matrix, dx: number, dy: number, out: Float32Array): void;
   /** Each pixel's log-odds of foreground. The frame has three bands, and the model BACKGROUND_BANDS. */
   compareBackground(frame: Bands, model: Float32Array, comparison: Comparison, out: Float32Array): void;
+  /** now - usual at each of the places, or NaN where it does not count. */
+  sampleChanges(now: Float32Array, usual: Float32Array, samples: PixelSample, out: Float64Array): void;
   /** Learns where `holds` is 0. Elsewhere it adds up, and at 1 the frame replaces the background. */
   learnBackground(frame: Bands, holds: Float32Array, rate: number, model: Float32Array): void;
   /** The masks of src/methods/cleaning/geos.ts for a window of the field, as if nothing lay around it. */
   proposeMasks(field: Field, window: Box, filters: GeodesicFilters, out: Proposals): void;
   /** The values above 0 in each square of TILE pixels a side. */
   countPositive(image: Matrix, out: Uint8Array): void;
+  /** Sets the pixels of a window of `mask` that are set in `part`. */
+  addMask(part: Uint8Array, window: Box, mask: Uint8Array, width: number): void;
   /** Writes y, x0 and x1 of each run of ones, and returns how many there are. `out` has room for the most that can be. */
   findRuns(mask: Uint8Array, width: number, out: Int32Array): number;
   /** Sets the pixels within `fringe` of the runs, which may reach outside. */

@@ -359,3 +359,29 @@ export interface Proposals {
   readonly masks: Uint8Array;
   readonly energies: Float64Array;
 }
+
+/** Red, green, blue and an unused byte for each pixel. */
+export interface Preview {
+  readonly width: number;
+  readonly height: number;
+  readonly data: Uint8Array;
+}
+
+export interface JpegTables {
+  /** A block's 64 coefficients in the order that they are written, and the step of each. */
+  readonly order: Uint8Array;
+  readonly steps: Uint8Array;
+  /** For the 256 symbols of a block's mean, and then for those of the rest: 16 times the code, plus its length less 1. */
+  readonly codes: Int32Array;
+}
+
+/** The most bytes that a picture's blocks can take: 28 bits a coefficient, and twice that if every byte is escaped. */
+export const mostJpegBytes = ({ width, height }: Preview): number =>
+  3 * 448 * Math.ceil(width / 8) * Math.ceil(height / 8);
+
+/** Pixels of a frame, of which those count whose hold is 0 and whose level is below `most`. */
+export interface PixelSample {
+  readonly places: Int32Array;
+  readonly holds: Float32Array;
+  readonly most: number;
+}

@@ -1,6 +1,7 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
+import type { Preview } from '../kernels/types.js';
 import type { Frame } from '../methods/picture/frame.js';
-import { jpegOf, type Preview } from '../methods/picture/jpeg.js';
+import { jpegOf } from '../methods/picture/jpeg.js';
 import { previewOf } from '../methods/picture/preview.js';
 import type { Checkpoint } from './checkpoint.js';
 import { isShotEnd, type ShotEnd } from './shot.js';

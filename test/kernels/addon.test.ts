@@ -6,6 +6,7 @@ import { zeros } from '../../src/methods/maths/matrix.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
 import { gaussiansOf } from '../../src/methods/mixture/mixture.js';
 import { emptySums, newPosteriors } from '../../src/methods/mixture/statistics.js';
+import { JPEG_TABLES } from '../../src/methods/picture/jpeg.js';
 import { tapsFor } from '../../src/methods/picture/taps.js';
 import { freshArrays } from '../../src/methods/workspace.js';
 import { randomMixture } from '../support/synthetic.js';
@@ -35,6 +36,19 @@ const borders = () => ({ from: Int32Array.of(0, 1), to: Int32Array.of(1, 2), wei
 const merges = () => ({ regions: new Int32Array(6), costs: new Float64Array(3) });
 
 const VALID = {
+  addMask: () => [new Uint8Array(4), { x0: 1, y0: 0, x1: 3, y1: 2 }, new Uint8Array(6), 3],
+  sampleChanges: () => [
+    floats(6),
+    floats(6),
+    { places: Int32Array.of(5, 0), holds: floats(6), most: 1 },
+    new Float64Array(2),
+  ],
+  codeJpeg: () => [
+    { width: 3, height: 2, data: new Uint8Array(24) },
+    structuredClone(JPEG_TABLES),
+    new Uint8Array(1344),
+  ],
+  toRgb: () => [{ ...image(), values: floats(18), count: 3 }, new Uint8Array(24)],
   blur: () => [zeros(2, 3), zeros(1, 5), floats(6)],
   toLab: () => [{ ...image(), values: floats(18), count: 3 }, floats(18)],
   packColours: () => [{ ...image(), values: floats(18), count: 3 }, new Int32Array(6)],
@@ -188,6 +202,9 @@ describe.each(usableVariants().variants.slice(1))('the %s addon', (variant) => {
     ['resample', (words) => words[3].starts.fill(-1), /outside the picture/],
     ['measureBlob', (words) => words[0].fill(4, 2), /outside the picture/],
     ['proposeMasks', (words) => Object.assign(words[1], { x0: 2, x1: 4 }), /x1 is out of range/],
+    ['codeJpeg', (words) => words[1].order.fill(64), /does not exist/],
+    ['codeJpeg', (words) => words[1].steps.fill(0), /out of range/],
+    ['sampleChanges', (words) => words[2].places.fill(6), /outside the picture/],
     ['lookUp', (words) => words[0].fill(2), /does not exist/],
     ['mergeSure', (words) => words[2].to.fill(3), /does not exist/],
     ['mergeSure', (words) => words[2].to.set([1, 0]), /repeat a pair/],

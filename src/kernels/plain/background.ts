@@ -1,4 +1,4 @@
-import type { Bands, Comparison, Matrix } from '../types.js';
+import type { Bands, Comparison, Matrix, PixelSample } from '../types.js';
 
 const SURE = 10;
 const WHITE = 255;
@@ -68,4 +68,9 @@ export function learnBackground({ values: now }: Bands, holds: Float32Array, rat
     }
     model[5 * area + i] = age >= 1 ? 0 : age;
   }
+}
+
+export function sampleChanges(now: Float32Array, usual: Float32Array, samples: PixelSample, out: Float64Array): void {
+  for (const [i, at] of samples.places.entries())
+    out[i] = samples.holds[at] === 0 && now[at] < samples.most ? now[at] - usual[at] : NaN;
 }

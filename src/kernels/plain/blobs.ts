@@ -1,4 +1,4 @@
-import type { Bands, Matrix } from '../types.js';
+import type { Bands, Box, Matrix } from '../types.js';
 import { TILE } from '../types.js';
 
 /** From the outline to the two pixels that are compared. */
@@ -71,4 +71,8 @@ export function countPositive({ values, columns }: Matrix, out: Uint8Array): voi
     if (values[i] > 0)
       out[Math.floor(i / columns / TILE) * Math.ceil(columns / TILE) + Math.floor((i % columns) / TILE)]++;
   }
+}
+
+export function addMask(part: Uint8Array, { x0, y0, x1, y1 }: Box, mask: Uint8Array, width: number): void {
+  for (let y = y0, from = 0; y < y1; y++) for (let x = x0; x < x1; x++) mask[y * width + x] |= part[from++];
 }

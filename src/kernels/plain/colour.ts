@@ -29,6 +29,14 @@ export function toLab({ values, width, height }: Bands, out: Float32Array): void
   }
 }
 
+export function toRgb({ values, width, height }: Bands, out: Uint8Array): void {
+  const area = width * height;
+  for (const [channel, level] of [redOf, greenOf, blueOf, (): number => 0].entries()) {
+    for (let i = 0; i < area; i++)
+      out[4 * i + channel] = Math.round(clampLevel(level(values[i], values[area + i], values[2 * area + i])));
+  }
+}
+
 export function packColours({ values }: Bands, out: Int32Array): void {
   const byte = (at: number, zero: number): number => clampLevel(Math.fround(LEVELS_A_UNIT * values[at] + zero));
   for (let i = 0; i < out.length; i++)

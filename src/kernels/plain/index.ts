@@ -4,16 +4,17 @@ import { assignExact } from './assign-exact.js';
 import { assignNeighbours } from './assign-neighbours.js';
 import { assignPath } from './assign-path.js';
 import { assignTree } from './assign-tree.js';
-import { compareBackground, learnBackground, shiftImage } from './background.js';
-import { countPositive, findRuns, measureBlob, paintRuns } from './blobs.js';
+import { compareBackground, learnBackground, sampleChanges, shiftImage } from './background.js';
+import { addMask, countPositive, findRuns, measureBlob, paintRuns } from './blobs.js';
 import { matchBlocks } from './block-matching.js';
-import { packColours, toLab } from './colour.js';
+import { packColours, toLab, toRgb } from './colour.js';
 import { boundProducts, compareRows, firstAbove } from './compare.js';
 import { combine, cosines, decay, multiplyInto } from './dense.js';
 import { denseSift } from './dense-sift.js';
 import { eigen } from './eigen.js';
 import { blur, contrast, rootSteps, saturate } from './filters.js';
 import { proposeMasks } from './geodesic.js';
+import { codeJpeg } from './jpeg.js';
 import { countOverlaps, findBorders, findRunEnds, lookUp, sumRegions } from './labels.js';
 import { alongMainAxis } from './main-axis.js';
 import { mergeAlike, mergeSure } from './merge-by-cost.js';
@@ -55,6 +56,8 @@ export const plainKernels: Kernels = {
   accumulate,
   blur,
   toLab,
+  toRgb,
+  codeJpeg,
   packColours,
   matchBlocks,
   contrast,
@@ -76,12 +79,14 @@ export const plainKernels: Kernels = {
   minCut,
   shiftImage,
   compareBackground,
+  sampleChanges,
   learnBackground,
   proposeMasks,
   findRuns,
   paintRuns,
   measureBlob,
   countPositive,
+  addMask,
   warpDistances,
   sparseStep,
   prepare: (): number => 0,

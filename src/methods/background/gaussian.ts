@@ -5,17 +5,19 @@
 //
 // but no more than those against a shadow, which darkens a pixel a little and keeps its hue and texture.
 // Only pixels outside the final mask are learned from, so a thing that stops stays foreground for a set time.
+
 import type { z } from 'zod';
 import { kernels } from '../../kernels/load.js';
 import { BACKGROUND_BANDS, type Bands } from '../../kernels/types.js';
 import type { Cleaner } from '../cleaning/slot.js';
 import { areaOf, connect, packRuns, type Run, runsOf, withoutHoles } from '../detection/blobs.js';
-import { indices, quantile } from '../maths/vector.js';
+import { indices } from '../maths/vector.js';
 import { between, flag, section, whole } from '../options.js';
 import { bandOf, bandsLike } from '../picture/bands.js';
 import { reusedArrays } from '../workspace.js';
 import { type Bearings, locate, NO_SHIFT, type Shift, startBearings } from './bearings.js';
 import { relight } from './light.js';
+import { firstVariance, floorsFor, usualSigma } from './noise.js';
 import { natureOf } from './phantoms.js';
 
 export const backgroundOptions = section({
@@ -34,8 +36,6 @@ export const backgroundOptions = section({
 });
 export type BackgroundSettings = z.output<typeof backgroundOptions>;
 
-const FLOORS = { lumaFloor: 12, colourFloor: 4 };
-const MOST_FLOOR = 200;
 const SLACK = { still: 0.005, shaken: 0.03 };
 const DARKEST_SHADOW = 0.45;
 /** A camera that has been moved gets a new background after this long. */
@@ -45,14 +45,11 @@ const PHANTOM_FRAMES = 4;
 /** Pixels around a blob that are not learned from either. */
 const FRINGE = 2;
 const LARGEST_HOLE = 0.5;
-const NOISE_SAMPLES = 499;
 /** So many frames' worth of learning is kept through a change of light of this many levels. */
 const RELEARN = { frames: 8, levels: 8 };
 
 /** For a while after a start or a change of light, a blob that stays is likelier a fault, and is soon replaced. */
 const DOUBT = { seconds: 3, absorbSeconds: 1.2 };
-/** The floors rise to the square of this quantile of the frame's gaps, times this. Compressed noise comes in bursts and blotches. */
-const BURST = { quantile: 0.8, factor: 1.5 };
 
 export interface Background {
   readonly width: number;
@@ -78,43 +75,13 @@ export interface Sighting {
   readonly camera: 'steady' | 'covered' | 'moved';
 }
 
-const SAMPLES = indices(NOISE_SAMPLES).map((i) => (i * 0.618034) % 1);
-const GAPS = new Float64Array(NOISE_SAMPLES);
-const samplePlaces = (area: number): number[] => SAMPLES.map((share) => Math.floor(share * area));
-
-function burstOf(now: Float32Array, model: Float32Array, holds: Float32Array, band: number): number {
-  const area = holds.length;
-  let count = 0;
-  for (let i = 0; i < NOISE_SAMPLES; i++) {
-    const at = Math.floor(SAMPLES[i] * area);
-    if (holds[at] === 0) GAPS[count++] = (now[band * area + at] - model[band * area + at]) ** 2;
-  }
-  return count > 0 ? BURST.factor * quantile(GAPS.subarray(0, count), BURST.quantile) : 0;
-}
-
-function floorsFor({ values }: Bands, model: Float32Array, holds: Float32Array): typeof FLOORS {
-  const [luma, blue, red] = [0, 1, 2].map((band) => burstOf(values, model, holds, band));
-  return {
-    lumaFloor: Math.min(MOST_FLOOR, Math.max(FLOORS.lumaFloor, luma)),
-    colourFloor: Math.min(MOST_FLOOR, Math.max(FLOORS.colourFloor, blue, red)),
-  };
-}
-
-/** The noise's variance, from second differences, which texture inflates. Learning soon corrects it. */
-function firstVariance(values: Float32Array): number {
-  const bends = samplePlaces(values.length - 2).map(
-    (at) => Math.abs(values[at] - 2 * values[at + 1] + values[at + 2]) || 0,
-  );
-  return Math.min(100, (1.483 * quantile(bends, 0.5)) ** 2 / 3);
-}
-
 export function startBackground(image: Bands, cleaner: Cleaner): Background {
   const { width, height } = image;
   const area = width * height;
   const model = new Float32Array(BACKGROUND_BANDS * area);
   model.set(image.values);
   for (const band of [0, 1])
-    model.fill(FLOORS.colourFloor + firstVariance(bandOf(image, band).values), (3 + band) * area, (4 + band) * area);
+    model.fill(firstVariance(bandOf(image, band).values), (3 + band) * area, (4 + band) * area);
   return {
     width,
     height,
@@ -143,6 +110,13 @@ function unseen({ width, height }: Bands, { dx, dy }: Shift): Run[] {
   return indices(height).map((y) => (y + dy < 0 || y + dy > height - 1 ? { y, x0: 0, x1: width } : { y, x0, x1 }));
 }
 
+/** As `flat`, which is slow enough to show in a frame's time. */
+function runsIn(blobs: readonly Run[][]): Run[] {
+  const all: Run[] = [];
+  for (const runs of blobs) for (let i = 0; i < runs.length; i++) all.push(runs[i]);
+  return all;
+}
+
 function paint(values: Float32Array, { width, height }: Bands, runs: readonly Run[], value: number, fringe = 0): void {
   if (runs.length > 0) kernels().paintRuns(packRuns(runs), fringe, value, { values, rows: height, columns: width });
 }
@@ -159,8 +133,11 @@ export function observe(
   const { model, width, height } = background;
   const area = width * height;
   const luma = { values: model.subarray(0, area), rows: height, columns: width };
-  const variances = (): number[] => samplePlaces(area).map((at) => model[3 * area + at]);
-  const reference = { luma, learned: background.learned, noise: (): number => Math.sqrt(quantile(variances(), 0.5)) };
+  const reference = {
+    luma,
+    learned: background.learned,
+    noise: (): number => usualSigma(model.subarray(3 * area, 4 * area)),
+  };
   const shift = locate(background.bearings, bandOf(frame, 0), reference, settings.shake);
   background.movedSeconds = shift === 'moved' ? background.movedSeconds + seconds : 0;
   if (background.movedSeconds > SETTLE_SECONDS) Object.assign(background, startBackground(frame, cleaner));
@@ -203,8 +180,8 @@ export function observe(
     parts.filter((_, i) => natures[i] === nature),
   );
   const blobs = objects.map((runs) => withoutHoles(runs, LARGEST_HOLE));
-  background.held = blobs.concat(rims).flat();
-  paint(holds.fill(0), image, phantoms.flat(), 1 / PHANTOM_FRAMES, FRINGE);
+  background.held = runsIn([...blobs, ...rims]);
+  paint(holds.fill(0), image, runsIn(phantoms), 1 / PHANTOM_FRAMES, FRINGE);
   const patient = Math.max(1e-7, seconds / settings.absorbSeconds);
   paint(
     holds,

@@ -1,10 +1,12 @@
 // Changes of light. The background is carried into the new light at once, by a line through the grey levels
 // and then a smooth gain over the frame. Both are medians over pixels that held no object in the last frame, so
 // what moves meanwhile still stands out.
+import { kernels } from '../../kernels/load.js';
 import type { Bands, Matrix } from '../../kernels/types.js';
 import { zeros } from '../maths/matrix.js';
 import { indices, quantile } from '../maths/vector.js';
 import { valueAt } from '../picture/resize.js';
+import { reusedArrays } from '../workspace.js';
 
 const GRID = { across: 10, down: 8, side: 5 };
 const CELL_SAMPLES = GRID.side ** 2;
@@ -43,53 +45,36 @@ function placesFor({ width, height }: Bands): Int32Array {
   return places;
 }
 
-const isFree = (at: number, holds: Float32Array, now: Float32Array): boolean => holds[at] === 0 && now[at] < CLIPPED;
-
 /** For each cell, a few pixels that held no object. */
-function samplesOf(frame: Bands, holds: Float32Array): number[][] {
+function samplesOf(places: Int32Array, changes: Float64Array): number[][] {
   return indices(GRID.across * GRID.down).map((cell) => {
-    const all = placesFor(frame).subarray(cell * CELL_SAMPLES, (cell + 1) * CELL_SAMPLES);
-    const places = [...all].filter((at) => isFree(at, holds, frame.values));
-    return places.length > LEAST_SAMPLES ? places : [];
+    const free = indices(CELL_SAMPLES)
+      .map((i) => cell * CELL_SAMPLES + i)
+      .filter((i) => !Number.isNaN(changes[i]));
+    return free.length > LEAST_SAMPLES ? free.map((i) => places[i]) : [];
   });
 }
 
-/** The changes of one cell's pixels that held no object. */
-const CELL_CHANGES = new Float64Array(CELL_SAMPLES);
-
-/** 1 if the cell has grown lighter by so many levels, -1 if darker, or else 0. */
-function wayOf(free: number, levels: number): number {
-  let lighter = 0;
-  let darker = 0;
-  for (let i = 0; i < free; i++) {
-    lighter += +(CELL_CHANGES[i] > levels);
-    darker += +(CELL_CHANGES[i] < -levels);
-  }
-  return lighter > AGREEING * free ? 1 : darker > AGREEING * free ? -1 : 0;
-}
-
-/** Whether the cells that are seen show one of the CHANGES. */
-function hasChanged(frame: Bands, model: Float32Array, holds: Float32Array): boolean {
-  const places = placesFor(frame);
-  const now = frame.values;
-  const counts = CHANGES.map(() => ({ lighter: 0, darker: 0 }));
+/** Whether so large a share of the cells that are seen has changed one way, by so many levels. NaN is a pixel that is not seen. */
+function hasChanged(changes: Float64Array, levels: number, share: number): boolean {
   let seen = 0;
-  for (let first = 0; first < places.length; first += CELL_SAMPLES) {
+  let lighterCells = 0;
+  let darkerCells = 0;
+  for (let first = 0; first < changes.length; first += CELL_SAMPLES) {
     let free = 0;
+    let lighter = 0;
+    let darker = 0;
     for (let i = first; i < first + CELL_SAMPLES; i++) {
-      const at = places[i];
-      CELL_CHANGES[free] = now[at] - model[at];
-      free += +isFree(at, holds, now);
+      free += +(changes[i] < Infinity);
+      lighter += +(changes[i] > levels);
+      darker += +(changes[i] < -levels);
     }
-    if (free <= LEAST_SAMPLES) continue;
-    seen++;
-    for (let i = 0; i < CHANGES.length; i++) {
-      const way = wayOf(free, CHANGES[i].levels);
-      if (way > 0) counts[i].lighter++;
-      if (way < 0) counts[i].darker++;
-    }
+    const counts = +(free > LEAST_SAMPLES);
+    seen += counts;
+    lighterCells += counts & +(lighter > AGREEING * free);
+    darkerCells += counts & +(darker > AGREEING * free);
   }
-  return counts.some(({ lighter, darker }, i) => Math.max(lighter, darker) > CHANGES[i].share * seen);
+  return Math.max(lighterCells, darkerCells) > share * seen;
 }
 
 const median = (values: readonly number[]): number => quantile(values, 0.5);
@@ -133,9 +118,12 @@ function toneLine(places: readonly number[], now: Float32Array, model: Float32Ar
 export function relight(frame: Bands, model: Float32Array, holds: Float32Array): number {
   const { values: now, width, height } = frame;
   const area = width * height;
-  if (!hasChanged(frame, model, holds)) return 0;
+  const samples = { places: placesFor(frame), holds, most: CLIPPED };
+  const changes = reusedArrays('changes', Float64Array, samples.places.length);
+  kernels().sampleChanges(now.subarray(0, area), model.subarray(0, area), samples, changes);
+  if (!CHANGES.some(({ levels, share }) => hasChanged(changes, levels, share))) return 0;
 
-  const cells = samplesOf(frame, holds);
+  const cells = samplesOf(samples.places, changes);
   const all = cells.flat();
   const tone = toneLine(all, now, model);
   const gains = smoothed(

@@ -9,7 +9,7 @@
 import { kernels } from '../../kernels/load.js';
 import type { Box, Field, GeodesicModel } from '../../kernels/types.js';
 import { sum } from '../maths/vector.js';
-import { bellOf } from '../picture/bands.js';
+import { bellOf } from '../picture/taps.js';
 import { reusedArrays } from '../workspace.js';
 
 export interface Model extends GeodesicModel {

@@ -1,11 +1,12 @@
 // From noisy log-odds to a clean mask.
+import { kernels } from '../../kernels/load.js';
 import type { Field } from '../../kernels/types.js';
 import { indices } from '../maths/vector.js';
 import { between, oneOf, whole } from '../options.js';
 import { blurred } from '../picture/bands.js';
 import { defineMethod, type Slot } from '../slot.js';
 import { bestOf, posteriorOf, proposer } from './geos.js';
-import { likelyWindows, paste } from './windows.js';
+import { likelyWindows } from './windows.js';
 
 /** `State` is plain data, kept from frame to frame. */
 export interface Cleaner<State = unknown> {
@@ -64,7 +65,7 @@ const geos = defineMethod({
           const { mask: best } = bestOf(proposals);
           const chosen =
             decide === 'best' ? best : Uint8Array.from(posteriorOf(proposals, TEMPERATURE * best.length), Math.round);
-          paste(mask, field.odds.columns, chosen, window);
+          kernels().addMask(chosen, window, mask, field.odds.columns);
           for (const [i, { energy }] of proposals.entries()) totals[i].energy += energy;
         }
         Object.assign(state, { specks: bestOf(totals).specks, holes: bestOf(totals).holes, frames: state.frames + 1 });

@@ -24,9 +24,3 @@ export function likelyWindows(odds: Matrix): Box[] {
       y1: Math.min(rows, TILE * y1 + MARGIN),
     }));
 }
-
-/** Adds a window's mask to the frame's. */
-export function paste(mask: Uint8Array, columns: number, part: Uint8Array, { x0, y0, x1, y1 }: Box): void {
-  for (let y = y0, from = 0; y < y1; y++)
-    for (let at = y * columns + x0, end = y * columns + x1; at < end; at++) mask[at] |= part[from++];
-}

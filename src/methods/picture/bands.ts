@@ -4,6 +4,7 @@ import { asRow, zeros } from '../maths/matrix.js';
 import { reusedArrays, type Workspace } from '../workspace.js';
 import type { Picture } from './frame.js';
 import { resizeInto } from './resize.js';
+import { bellOf } from './taps.js';
 
 export type { Bands };
 
@@ -18,13 +19,6 @@ export function bandsLike(
   purpose: string,
 ): Bands {
   return { values: workspace(purpose, Float32Array, width * height * count), width, height, count };
-}
-
-/** A Gaussian's weights, from its centre outward. */
-export function bellOf(sigma: number): Float32Array {
-  const bell = new Float32Array(Math.ceil(3 * sigma) + 1).map((_, t) => (t ? Math.exp(-0.5 * (t / sigma) ** 2) : 1));
-  const total = 2 * bell.reduce((sum, weight) => sum + weight) - 1;
-  return bell.map((weight) => weight / total);
 }
 
 /** Fills `out` with a Gaussian blur of `image`. */

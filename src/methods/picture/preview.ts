@@ -1,9 +1,9 @@
 // A small picture of a frame, for people.
 
-import { blueOf, greenOf, redOf } from '../../kernels/plain/colour.js';
+import { kernels } from '../../kernels/load.js';
+import type { Preview } from '../../kernels/types.js';
 import { componentsOf } from './bands.js';
 import type { Picture } from './frame.js';
-import type { Preview } from './jpeg.js';
 import { fitSize, planeOf } from './resize.js';
 
 const LONGEST_SIDE = 160;
@@ -11,18 +11,9 @@ const LONGEST_SIDE = 160;
 export function previewOf(picture: Picture): Preview {
   const scale = Math.min(1, LONGEST_SIDE / Math.max(picture.width, picture.height));
   const [width, height] = [picture.width, picture.height].map((side) => Math.max(1, Math.round(side * scale)));
-  const { values } = componentsOf(picture, { width, height });
-  const count = width * height;
-  const levels = new Uint8ClampedArray(4 * count);
-  for (let i = 0; i < count; i++) {
-    const luma = values[i];
-    const blue = values[count + i];
-    const red = values[2 * count + i];
-    levels[4 * i] = redOf(luma, blue, red);
-    levels[4 * i + 1] = greenOf(luma, blue, red);
-    levels[4 * i + 2] = blueOf(luma, blue, red);
-  }
-  return { width, height, data: new Uint8Array(levels.buffer) };
+  const data = new Uint8Array(4 * width * height);
+  kernels().toRgb(componentsOf(picture, { width, height }), data);
+  return { width, height, data };
 }
 
 /** As an encoder takes it: `yuv420p`, with even sides. */

@@ -9,17 +9,13 @@ type TrackRun = Run & { readonly id: number };
 /** The tracks' pixels, moved back to where the frame has them, row by row. */
 function runsInFrame({ width, height, shift }: View, tracks: readonly TrackedObject[]): TrackRun[] {
   const [dx, dy] = [Math.round(shift.dx), Math.round(shift.dy)];
-  return tracks
-    .flatMap(({ id, runs: own }) =>
-      own.map(({ y, x0, x1 }) => ({
-        id,
-        y: y + dy,
-        x0: Math.max(0, x0 + dx),
-        x1: Math.min(width, x1 + dx),
-      })),
-    )
-    .filter(({ y }) => y >= 0 && y < height)
-    .sort((a, b) => a.y - b.y || a.x0 - b.x0);
+  const moved: TrackRun[] = [];
+  for (const { id, runs } of tracks) {
+    for (const { y, x0, x1 } of runs)
+      if (y + dy >= 0 && y + dy < height)
+        moved.push({ id, y: y + dy, x0: Math.max(0, x0 + dx), x1: Math.min(width, x1 + dx) });
+  }
+  return moved.sort((a, b) => a.y - b.y || a.x0 - b.x0);
 }
 
 /** As `encodeRuns` does for a label map, but from runs, so that the pixels of the background cost nothing. */

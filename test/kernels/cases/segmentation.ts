@@ -1,4 +1,6 @@
 import fc from 'fast-check';
+import { mostJpegBytes } from '../../../src/kernels/types.js';
+import { JPEG_TABLES } from '../../../src/methods/picture/jpeg.js';
 import { matrix, normal } from '../../support/synthetic.js';
 import { imageCase, patches, REGIONS, randomBands, randomPacked, randomSparse, size } from './inputs.js';
 
@@ -154,6 +156,29 @@ export const segmentationCases = {
       const shifts = Int32Array.from({ length: 2 * REGIONS }, () => 20 * random() - 10);
       const out = make(Float64Array, 3 * 4 * 5);
       return [kernels.countOverlaps({ ...fine, ...shape, shifts }, labelled(REGIONS, 4), before, step, out), ...out];
+    },
+  },
+  toRgb: {
+    shape: imageCase,
+    // A level that lies halfway may be rounded either way.
+    tolerance: 1.5,
+    run(kernels, shape, random, make) {
+      const out = make(Uint8Array, 4 * shape.width * shape.height);
+      kernels.toRgb(
+        randomBands({ ...shape, count: 3 }, () => 400 * random() - 130),
+        out,
+      );
+      return out;
+    },
+  },
+  codeJpeg: {
+    shape: { ...imageCase, contrast: fc.constantFrom(9, 256), step: fc.constantFrom(1, 20) },
+    tolerance: 0.5,
+    run(kernels, { contrast, step, ...shape }, random, make) {
+      const data = Uint8Array.from({ length: 4 * shape.width * shape.height }, () => contrast * random());
+      const out = make(Uint8Array, mostJpegBytes(shape));
+      const tables = { ...JPEG_TABLES, steps: new Uint8Array(64).fill(step) };
+      return [kernels.codeJpeg({ ...shape, data }, tables, out), ...out];
     },
   },
 };

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { bellOf } from '../../../src/methods/picture/bands.js';
+import { bellOf } from '../../../src/methods/picture/taps.js';
 import { matrix, normal } from '../../support/synthetic.js';
 import { imageCase, randomBands, randomMask, size } from './inputs.js';
 
@@ -97,6 +97,34 @@ export const watchingCases = {
       const [frame, model] = [3, 6].map((count) => randomBands({ ...shape, count }, random));
       kernels.measureBlob(runs, mask, frame, model.values, traits);
       return [...runs, ...values, ...traits];
+    },
+  },
+  sampleChanges: {
+    shape: { area: size(90), count: size(40) },
+    tolerance: 1e-9,
+    run(kernels, { area, count }, random, make) {
+      const [now, usual, holds] = [random, random, () => Number(random() < 0.3)].map(
+        (draw) => matrix(1, area, draw).values,
+      );
+      const places = Int32Array.from({ length: count }, () => area * random());
+      const out = make(Float64Array, count);
+      kernels.sampleChanges(now, usual, { places, holds, most: 0.75 }, out);
+      return out.map((change) => (Number.isNaN(change) ? 9 : change));
+    },
+  },
+  addMask: {
+    shape: imageCase,
+    tolerance: 0.5,
+    run(kernels, { width, height }, random, make) {
+      const mask = make(Uint8Array, (width + 1) * (height + 2));
+      mask.set(randomMask(mask.length, random));
+      kernels.addMask(
+        randomMask(width * height, random),
+        { x0: 1, y0: 2, x1: width + 1, y1: height + 2 },
+        mask,
+        width + 1,
+      );
+      return mask;
     },
   },
 };
