@@ -9,6 +9,7 @@ import { seededRandom } from '../../src/methods/maths/random.js';
 import { mergeSlot } from '../../src/methods/merging/slot.js';
 import { partitionSlot } from '../../src/methods/partition/slot.js';
 import { mirroredBlur } from '../../src/methods/pursuit/losses.js';
+import { segmenterSlot } from '../../src/methods/segmenter/slot.js';
 import { choose } from '../../src/methods/slot.js';
 import { quadrants } from '../support/graphs.js';
 import { logOf, runPartition, serviceFor } from '../support/partition.js';
@@ -85,6 +86,24 @@ describe.each(
     });
   });
 });
+
+// With windows of two frames, the size changes between windows and then within one.
+it.each([...segmenterSlot.methods.map(({ name }) => ({ method: name })), { method: 'hiset', frames: 2 }])(
+  '%j labels each frame at its own size, and keeps no id over a change of size',
+  async (segmenter) => {
+    const sizes = [
+      [18, 12],
+      [18, 12],
+      [12, 9],
+      [9, 12],
+      [18, 12],
+    ];
+    const frames = framesOf(sizes.map((size) => picture(() => 90, ...size)));
+    const maps = (await segment(frames, { segmenter, shots: { detect: false } })).map(idsOf);
+    expect(maps.map(({ length }) => length)).toEqual(sizes.map(([width, height]) => width * height));
+    for (const t of [2, 3, 4]) expect(maps[t].some((id) => maps[t - 1].includes(id))).toBe(false);
+  },
+);
 
 it('finds a blurred bar as one region only when it undoes the blur', async () => {
   const levels = mirroredBlur(40, 1, 2.6)(new Float64Array(40).map((_, x) => (x >= 14 && x < 26 ? 200 : 100)));

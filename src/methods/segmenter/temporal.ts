@@ -69,17 +69,21 @@ export const hisetSegmenter: Method<SegmenterKind> = defineMethod({
         const segmentation = { labels: cellsOf(state.size, cell).map((own) => labels[own]), ids };
         return held.map(() => segmentation);
       }
+      function flush(state: State): Segmentation[] {
+        const last = release(state);
+        state.ids = null;
+        return last;
+      }
       return {
         start: (nextId) => ({ nextId, size: { width: 0, height: 0 }, held: [], ids: null }),
         step(state, image): Segmentation[] {
-          state.size = { width: image.width, height: image.height };
-          return state.held.push(cellMeans(image, cell)) >= frames ? release(state) : [];
+          const { width, height } = image;
+          const ended = width === state.size.width && height === state.size.height ? [] : flush(state);
+          state.size = { width, height };
+          state.held.push(cellMeans(image, cell));
+          return state.held.length >= frames ? [...ended, ...release(state)] : ended;
         },
-        flush(state): Segmentation[] {
-          const last = release(state);
-          state.ids = null;
-          return last;
-        },
+        flush,
       };
     },
 });
