@@ -63,9 +63,10 @@ function linksWithin({ count, means, borders }: Superpixels, options: AffinityOp
   return { from, to, weights };
 }
 
-function withLoops({ from, to, weights }: Edges, count: number, weight: number): Edges {
+/** Adds an edge from each of `count` nodes to itself. */
+export function withLoops({ from, to, weights }: Edges, count: number, weightOf: (node: number) => number): Edges {
   const nodes = Array.from({ length: count }, (_, node) => node);
-  return { from: from.concat(nodes), to: to.concat(nodes), weights: weights.concat(nodes.map(() => weight)) };
+  return { from: from.concat(nodes), to: to.concat(nodes), weights: weights.concat(nodes.map(weightOf)) };
 }
 
 function linksBack(
@@ -121,7 +122,7 @@ export function linkSuperpixels(
     areas,
     parts: totalsOf(groups, new Float64Array(fine.count).fill(1)),
     means,
-    within: before ? within : withLoops(within, count, OPENING_LOOP * options.persistence),
+    within: before ? within : withLoops(within, count, () => OPENING_LOOP * options.persistence),
     back: before && linksBack(fine, groups, coarse, width, before, options),
   };
 }

@@ -5,7 +5,7 @@ import type { Matrix } from '../../kernels/types.js';
 import { dotRows, rowsOf, stack } from '../maths/matrix.js';
 import { dot, indices, quantile } from '../maths/vector.js';
 import type { Learning, Parameters } from '../parameters.js';
-import { weightedSum } from '../scorer/linear.js';
+import { sumOfCodes } from '../scorer/linear.js';
 import type { Choice } from '../slot.js';
 import { createTeacher } from './concepts.js';
 
@@ -21,7 +21,7 @@ export interface FewShots {
 
 function reliable(shown: Matrix, unlabelled: readonly Float32Array[]): Float32Array[] {
   if (shown.rows < 2 || unlabelled.length === 0) return [...unlabelled];
-  const total = Float32Array.from(weightedSum(shown, indices(shown.rows), new Float32Array(shown.rows).fill(1)));
+  const total = Float32Array.from(sumOfCodes(shown, indices(shown.rows)));
   const among = rowsOf(shown).map((own) => (dot(own, total) - dot(own, own)) / (shown.rows - 1));
   const likeness = dotRows(stack(unlabelled), total).map((own) => own / shown.rows);
   const halfway = (quantile(among, 0.5) + quantile(likeness, 0.5)) / 2;

@@ -12,7 +12,7 @@ import { between, whole } from '../options.js';
 import { fitSize, planeOf } from '../picture/resize.js';
 import { defineMethod, type Method } from '../slot.js';
 import type { Features, Timeline } from './features.js';
-import { gridOptions, gridPositions, maxPixelsOption } from './scales.js';
+import { gridPositions, maxPixelsOption, stepOption } from './scales.js';
 
 const BLOCK = 8;
 const WAVES = BLOCK * BLOCK - 1;
@@ -45,7 +45,7 @@ export const blockSubspaces: Method<Features> = defineMethod({
   summary: 'the subspace that each block of pixels spans over a few frames',
   options: {
     maxPixels: maxPixelsOption(19_200),
-    step: gridOptions.step.unwrap().default(8).describe('Pixels between descriptors.'),
+    step: stepOption(8),
     frames: whole(1, 64).default(5).describe('Frames in a row that a block is followed for.'),
     rank: whole(1, 8).default(3).describe('Directions in a subspace.'),
     noiseFloor: between(0.01, 255)

@@ -1,13 +1,12 @@
 // Histograms of oriented gradients (Dalal and Triggs 2005) on a regular grid: 2x2 cells of 8 orientations
 // (Inoue 2014, Sec. 3.2.1). Departure: blocks are normalised as RootSIFT is, with the same noise floor.
-import { whole } from '../options.js';
 import { gradientsOf } from '../picture/bands.js';
 import { planeOf } from '../picture/resize.js';
 import { defineMethod, type Method } from '../slot.js';
 import { BLOCK_CELLS, blocksOf, emptyLattice, voteDirections } from './cells.js';
 import { noiseFloorOption } from './dense-sift.js';
 import type { Features } from './features.js';
-import { gridOptions, overScales } from './scales.js';
+import { cellOption, gridOptions, overScales } from './scales.js';
 
 const ORIENTATIONS = 8;
 
@@ -16,7 +15,7 @@ export const denseHog: Method<Features> = defineMethod({
   summary: 'blocks of gradient histograms on a regular grid',
   options: {
     ...gridOptions,
-    cell: whole(1, 64).default(2).describe("A cell's width, in steps."),
+    cell: cellOption(2),
     noiseFloor: noiseFloorOption,
   },
   suits: { project: { dims: BLOCK_CELLS * ORIENTATIONS } },

@@ -3,12 +3,12 @@
 // rest share one. 2x2 cells make a descriptor (Inoue 2014, Sec. 3.2.1, which has 57 bins a cell).
 import type { Matrix } from '../../kernels/types.js';
 import { indices } from '../maths/vector.js';
-import { between, whole } from '../options.js';
+import { between } from '../options.js';
 import { planeOf } from '../picture/resize.js';
 import { defineMethod, type Method } from '../slot.js';
 import { BLOCK_CELLS, blocksOf, emptyLattice, type Lattice } from './cells.js';
 import type { Features } from './features.js';
-import { gridOptions, overScales } from './scales.js';
+import { cellOption, gridOptions, overScales } from './scales.js';
 
 const changesIn = (pattern: number): number =>
   indices(8).filter((bit) => ((pattern >> bit) ^ (pattern >> ((bit + 1) % 8))) & 1).length;
@@ -41,7 +41,7 @@ export const denseLbp: Method<Features> = defineMethod({
   summary: 'blocks of local binary patterns on a regular grid',
   options: {
     ...gridOptions,
-    cell: whole(1, 64).default(3).describe("A cell's width, in steps."),
+    cell: cellOption(3),
     noiseFloor: between(0, 255)
       .default(0.5)
       .describe('A neighbour must be brighter by more than this many grey levels.'),

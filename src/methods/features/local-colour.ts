@@ -1,14 +1,13 @@
 // Local colour statistics (Clinchant, Csurka, Perronnin and Renders 2007), which HO-LP fuses with SIFT: in 4x4
 // cells, the mean and deviation of each colour component. Departure: those are luma and two colour differences.
 import type { Descriptors } from '../descriptors.js';
-import { whole } from '../options.js';
 import type { Picture } from '../picture/frame.js';
 import { planeOf, type Size } from '../picture/resize.js';
 import { defineMethod, type Method } from '../slot.js';
 import type { Workspace } from '../workspace.js';
 import { emptyLattice, type Lattice, sumWindows } from './cells.js';
 import type { Features } from './features.js';
-import { gridOptions, gridPositions, overScales } from './scales.js';
+import { cellOption, gridOptions, gridPositions, overScales } from './scales.js';
 
 const COMPONENTS = ['luma', 'blue', 'red'] as const;
 const SIDE = 4;
@@ -58,7 +57,7 @@ function patchesOf(lattice: Lattice, span: number, workspace: Workspace): Descri
 export const localColour: Method<Features> = defineMethod({
   name: 'local-colour',
   summary: 'means and deviations of colour on a regular grid',
-  options: { ...gridOptions, cell: whole(1, 64).default(1).describe("A cell's width, in steps.") },
+  options: { ...gridOptions, cell: cellOption(1) },
   suits: { project: { dims: 32 } },
   create: (options): Features =>
     overScales(DIMS, options, (picture, size, workspace) =>

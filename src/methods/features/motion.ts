@@ -5,14 +5,14 @@ import { type Matrix, rowOf } from '../../kernels/types.js';
 import { asMatrix, type Descriptors, listOfDescriptors } from '../descriptors.js';
 import { dot, indices, quantile } from '../maths/vector.js';
 import { flowBetween } from '../motion/flow.js';
-import { between, whole } from '../options.js';
+import { between } from '../options.js';
 import { gradientsOf } from '../picture/bands.js';
 import { fitSize, planeOf } from '../picture/resize.js';
 import { defineMethod, type Method } from '../slot.js';
 import { reusedArrays } from '../workspace.js';
 import { BLOCK_CELLS, blocksOf, emptyLattice, voteDirections } from './cells.js';
 import type { Features, Timeline } from './features.js';
-import { gridOptions, maxPixelsOption } from './scales.js';
+import { cellOption, gridOptions, maxPixelsOption } from './scales.js';
 
 const DIRECTIONS = 8;
 const DIMS = BLOCK_CELLS * 3 * DIRECTIONS;
@@ -73,7 +73,7 @@ export const motion: Method<Features> = defineMethod({
   options: {
     maxPixels: maxPixelsOption(19_200),
     step: gridOptions.step,
-    cell: whole(1, 64).default(2).describe("A cell's width, in steps."),
+    cell: cellOption(2),
     noiseFloor: between(0, 255).default(0.2).describe('Motion below this, in pixels a frame, counts for less.'),
   },
   suits: { project: { dims: 48 }, codebook: { size: 128 } },

@@ -15,7 +15,7 @@ import { defineMethod, type Method } from '../slot.js';
 import { reusedArrays, type Workspace } from '../workspace.js';
 import { emptyLattice, type Lattice, sumWindows, turnsOf } from './cells.js';
 import type { Features } from './features.js';
-import { gridOptions, gridPositions, overScales } from './scales.js';
+import { gridOptions, gridPositions, overScales, stepOption } from './scales.js';
 
 const FEATURES = 13;
 /** With a constant 1, whose products are the count and the sums. */
@@ -121,7 +121,7 @@ export const regionCovariance: Method<Features> = defineMethod({
   summary: 'covariance matrices of filters, colour and gradient, on a regular grid',
   options: {
     ...gridOptions,
-    step: gridOptions.step.unwrap().default(10).describe('Pixels between descriptors.'),
+    step: stepOption(10),
     cell: whole(1, 64).default(2).describe("A patch's width, in steps."),
   },
   create: (options): Features => ({

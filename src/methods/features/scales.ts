@@ -13,11 +13,17 @@ export const maxPixelsOption = (byDefault: number): z.ZodDefault<z.ZodNumber> =>
     .default(byDefault)
     .describe('Larger frames are shrunk to about this many pixels.');
 
+export const stepOption = (byDefault: number): z.ZodDefault<z.ZodNumber> =>
+  whole(1, 256).default(byDefault).describe('Pixels between descriptors.');
+
+export const cellOption = (byDefault: number): z.ZodDefault<z.ZodNumber> =>
+  whole(1, 64).default(byDefault).describe("A cell's width, in steps.");
+
 export const gridOptions = {
   maxPixels: maxPixelsOption(102_400),
   scales: whole(1, 12).default(1).describe('Sizes of the frame to describe, each with half the pixels of the last.'),
   mirror: flag().default(false).describe('Describes the mirror image too, so that left and right count the same.'),
-  step: whole(1, 256).default(4).describe('Pixels between descriptors.'),
+  step: stepOption(4),
 };
 
 export type AtSize = (picture: Picture, size: Size, workspace: Workspace) => Descriptors;

@@ -2,12 +2,13 @@
 // of the distance that it induces, exp(-gamma (2 - 2 k)). The model holds the codes of the support vectors.
 import type { Matrix } from '../../kernels/types.js';
 import type { Likeness } from '../encoder/encoder.js';
-import { dotRows, rowsOf } from '../maths/matrix.js';
+import { rowsOf } from '../maths/matrix.js';
 import { between } from '../options.js';
 import { parameter, underPrefix, withPrefix } from '../parameters.js';
 import { defineMethod, type Method } from '../slot.js';
 import { exactLikeness, kernelVlad } from '../vlad/kernel-vlad.js';
 import { supportOf } from './kernel-svm.js';
+import { loadLinear } from './linear.js';
 import type { Scorer, ScorerKind, Study } from './scorer.js';
 import { svmOptions, svmStudy } from './svm.js';
 
@@ -44,16 +45,12 @@ export const exactKernel: Method<ScorerKind> = defineMethod({
       );
     },
     load(parameters): Scorer {
-      const [support, coefficients, bias] = ['support', 'coefficients', 'bias'].map((name) =>
-        parameter(parameters, name),
-      );
+      const support = parameter(parameters, 'support');
+      const outputsOf = loadLinear(parameters, 'coefficients');
       // Each stream loads the scorer, and readying the support takes seconds.
       const compare = readied.get(support) ?? exactLikeness(underPrefix(ENCODING, parameters))(rowsOf(support));
       readied.set(support, compare);
-      return (code) =>
-        dotRows(coefficients, outerKernel(compare([code]), gamma).values).map(
-          (output, concept) => output + bias.values[concept],
-        );
+      return (code) => outputsOf(outerKernel(compare([code]), gamma).values);
     },
   }),
 });

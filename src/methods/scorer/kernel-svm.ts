@@ -18,6 +18,7 @@ import { dot, indices, isZero, sum } from '../maths/vector.js';
 import { between } from '../options.js';
 import { type Parameters, parameter } from '../parameters.js';
 import { defineMethod, type Method } from '../slot.js';
+import { loadLinear } from './linear.js';
 import type { Scorer, ScorerKind, Study } from './scorer.js';
 import { svmOptions, svmStudy } from './svm.js';
 
@@ -92,14 +93,10 @@ function kernelSvm(distance: Distance, cost: number, sharpness: number): ScorerK
       }));
     },
     load(parameters): Scorer {
-      const [support, coefficients, bias, gamma] = ['support', 'coefficients', 'bias', 'gamma'].map((name) =>
-        parameter(parameters, name),
-      );
-      const distancesTo = distance.to(support);
-      return (code) => {
-        const likeness = distancesTo(code).map((own) => Math.exp(-gamma.values[0] * own));
-        return dotRows(coefficients, likeness).map((output, concept) => output + bias.values[concept]);
-      };
+      const distancesTo = distance.to(parameter(parameters, 'support'));
+      const outputsOf = loadLinear(parameters, 'coefficients');
+      const [gamma] = parameter(parameters, 'gamma').values;
+      return (code) => outputsOf(distancesTo(code).map((own) => Math.exp(-gamma * own)));
     },
   };
 }

@@ -9,7 +9,7 @@ import { asRow, pickRows, rowsOf, stack } from '../maths/matrix.js';
 import { between } from '../options.js';
 import type { Parameters } from '../parameters.js';
 import { defineMethod, type Method } from '../slot.js';
-import { loadLinear, weightedSum } from './linear.js';
+import { loadLinear, sumOfCodes } from './linear.js';
 import type { Lesson, ScorerKind, Study } from './scorer.js';
 
 /** In units of the background's variance. */
@@ -52,18 +52,10 @@ export const likelihoodRatio: Method<ScorerKind> = defineMethod({
     study(codes, _learning, encoding = {}): Study {
       const { weights } = mixtureOf({ parameters: encoding });
       function learn({ rows, labels }: Lesson): Parameters {
-        const all = weightedSum(
-          codes,
-          rows,
-          rows.map(() => 1),
-        );
+        const all = sumOfCodes(codes, rows);
         const ratios = labels.map((own) => {
           const shown = rows.filter((row) => own[row]);
-          const total = weightedSum(
-            codes,
-            shown,
-            shown.map(() => 1),
-          );
+          const total = sumOfCodes(codes, shown);
           const against = logLikelihood(
             all.map((value, d) => value - total[d]),
             rows.length - shown.length + tau,

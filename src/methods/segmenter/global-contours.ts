@@ -10,7 +10,7 @@ import { between, whole } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
 import { mergeSuperpixels } from '../superpixels/cues.js';
 import type { Superpixels } from '../superpixels/superpixels.js';
-import { type Divider, type Division, LOCAL, levelOf } from './still.js';
+import { type Divider, type Division, LOCAL, levelOf, regionsToLeave } from './still.js';
 
 const CUES = { colour: 0.02, texture: 0.03, motion: 0, boundary: 1 };
 /** A merge costs this power of the regions' share of the image. */
@@ -28,7 +28,7 @@ export const globalContours: Method<Divider> = defineMethod({
   summary: 'each frame on its own, with a hierarchy, from the eigenvectors of a reduced pixel graph',
   options: {
     threshold: between(0, 100).default(0.35).describe('Merges that cost less are made. Higher leaves fewer regions.'),
-    regions: whole(1, 100_000).optional().describe('How many regions to leave. Without it `threshold` decides.'),
+    regions: regionsToLeave,
     spectral: between(0, 1)
       .default(0.7)
       .describe("The spectral boundaries' share of the strength. At 0 they are not computed."),

@@ -4,7 +4,7 @@ import { normal, seededRandom } from '../maths/random.js';
 import { between, whole } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
 import { BORDER_WEIGHTS, type Evidence, mergeByOdds } from '../superpixels/border-odds.js';
-import { type Divider, type Division, LOCAL, levelOf, type Still } from './still.js';
+import { type Divider, type Division, LOCAL, levelOf, regionsToLeave, type Still } from './still.js';
 
 /** The deviation of the logarithm of what a seed scales each border's strength by. */
 const JITTER = 0.4;
@@ -30,7 +30,7 @@ export const learnedMerging: Method<Divider> = defineMethod({
     threshold: between(0, 1)
       .default(THRESHOLD)
       .describe('Borders that are less likely than this go. Higher leaves fewer regions.'),
-    regions: whole(1, 100_000).optional().describe('How many regions to leave. Without it `threshold` decides.'),
+    regions: regionsToLeave,
     seed: whole(0, 2 ** 31 - 1)
       .default(0)
       .describe("Above 0 it shakes the borders' strengths, to give `mwis` another opinion."),

@@ -5,10 +5,11 @@
 // its third kernel hardly varies, so the refined affinity multiplies that of neighbouring superpixels instead.
 import { z } from 'zod';
 import type { Matrix } from '../../kernels/types.js';
+import { withLoops } from '../affinity/links.js';
 import { groupsAfter } from '../graph/agglomerate.js';
 import { labelsOfParts } from '../graph/components.js';
 import { graphOf } from '../graph/graph.js';
-import { type Grouping, lookUp, separate } from '../graph/grouping.js';
+import { type Grouping, lookUp } from '../graph/grouping.js';
 import { describeSuperpixels, patchesOf, recurrences, replicationCosts } from '../low-rank/descriptors.js';
 import { lowRankMixes } from '../low-rank/solver.js';
 import { product, rowsOf } from '../maths/matrix.js';
@@ -92,14 +93,9 @@ export const lowRank: Method<Divider> = defineMethod({
         const refined = likeness[from[e] * finest.count + to[e]] ** options.power;
         return length * Math.max(LEAST_AFFINITY, refined * Math.exp((-EDGES * strengths[e]) / length));
       });
-      const nodes = [...separate(finest.count)];
-      const loops = {
-        from: from.concat(nodes),
-        to: to.concat(nodes),
-        weights: weights.concat(Array.from(finest.areas, (area) => LOOP * area)),
-      };
+      const edges = withLoops({ from, to, weights }, finest.count, (node) => LOOP * finest.areas[node]);
       const partition = choose(partitionSlot, { ...settings.partition, regions: options.regions });
-      const { labels, count } = partition(graphOf(finest.count, loops));
+      const { labels, count } = partition(graphOf(finest.count, edges));
       return { labels: lookUp(finest.labels, labels), count };
     },
 });

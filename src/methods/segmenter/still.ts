@@ -2,6 +2,7 @@
 import type { Boundaries } from '../boundaries/boundaries.js';
 import { groupsAfter, type Merge } from '../graph/agglomerate.js';
 import { type Grouping, lookUp } from '../graph/grouping.js';
+import { whole } from '../options.js';
 import { type Bands, packColours } from '../picture/bands.js';
 import { growSuperpixels } from '../superpixels/grow.js';
 import { measure, type Superpixels } from '../superpixels/superpixels.js';
@@ -39,6 +40,10 @@ export interface Division<Memory = unknown> extends Grouping {
 
 /** `before` is its answer for the frame before, if that was of the same shot. */
 export type Divider<Memory = unknown> = (still: Still, before?: Division<Memory>) => Division<Memory>;
+
+export const regionsToLeave = whole(1, 100_000)
+  .optional()
+  .describe('How many regions to leave. Without it `threshold` decides.');
 
 /** One level of a hierarchy over superpixels: that with so many `regions`, or else the last before a cost above `threshold`. */
 export function levelOf(

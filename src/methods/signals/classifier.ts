@@ -8,7 +8,7 @@ import { createTeacher, loadConcepts, type Teacher } from '../concepts/concepts.
 import { groupedFolds } from '../concepts/folds.js';
 import type { Scores } from '../concepts/fusion.js';
 import { fisherGradients } from '../encoder/fisher.js';
-import { mixtureOf } from '../encoder/mixture-encoder.js';
+import { mixtureOf, mixtureParameters } from '../encoder/mixture-encoder.js';
 import { asRow, stack } from '../maths/matrix.js';
 import { drawIndices } from '../maths/random.js';
 import { argMax, concatenate, indices, normalise, sum } from '../maths/vector.js';
@@ -93,11 +93,8 @@ export function learnSignals(
   });
   const sample = stack(some(described.flat()));
   const all = usable.flatMap((size): Parameters[] => {
-    const { weights, means, variances } = trainGmm(sample, size, EM, learning);
-    return powers.map((power) => ({
-      ...withPrefix('mixture.', { weights: asRow(weights), means, variances }),
-      power: asRow(Float32Array.of(power)),
-    }));
+    const mixture = mixtureParameters(trainGmm(sample, size, EM, learning));
+    return powers.map((power) => ({ ...mixture, power: asRow(Float32Array.of(power)) }));
   });
 
   const labels = names.map((name) => Uint8Array.from(examples, ({ label }) => Number(label === name)));

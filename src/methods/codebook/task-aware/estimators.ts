@@ -1,6 +1,7 @@
 // Four ways to estimate each training point's posterior over the classes (Fedorov, Sec. II-A.3).
 import { kernels } from '../../../kernels/load.js';
 import { type Matrix, rowOf } from '../../../kernels/types.js';
+import { standardised } from '../../clustering/information-cut.js';
 import { membersOf } from '../../graph/grouping.js';
 import { symmetricEigen } from '../../maths/eigen.js';
 import { asRow, columnMoments, pickRows, product, rowsOf, transpose, zeros } from '../../maths/matrix.js';
@@ -96,14 +97,10 @@ function descend({ weights, bias, speeds }: Layer, inputs: Matrix, errors: Matri
 
 /** One tanh layer and a softmax, under the cross-entropy (Eqs. 53-64). */
 export function byNetwork({ points, labels, count }: Labelled, { random }: Learning): Matrix {
-  const { mean, variance } = columnMoments(points);
-  const { columns } = points;
-  const standard = (value: number, i: number): number =>
-    (value - mean[i % columns]) / (Math.sqrt(variance[i % columns]) || 1);
-  const inputs = { ...points, values: points.values.map(standard) };
+  const inputs = standardised(points);
   const across = transpose(inputs);
   const [lower, upper] = [
-    [NETWORK.hidden, columns],
+    [NETWORK.hidden, points.columns],
     [count, NETWORK.hidden],
   ].map(([rows, from]): Layer => {
     const values = new Float32Array(rows * from).map(() => normal(random) / Math.sqrt(from));
