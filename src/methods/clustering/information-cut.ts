@@ -130,8 +130,8 @@ export function cutByInformation(points: Matrix, options: InformationCutting, ra
     }
     return hardLabels(totals);
   });
-  const costs = results
+  const cuts = results
     .map((labels) => oneHot(labels, count))
-    .map((hard) => -logInformationCut(hard, parzenSums(points, hard, sigma)));
-  return results[argMax(costs)];
+    .map((hard) => logInformationCut(hard, parzenSums(points, hard, sigma)));
+  return results[argMax(cuts.map((cut) => -cut))];
 }

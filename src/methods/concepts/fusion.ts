@@ -70,7 +70,7 @@ function regress(
   return coefficients;
 }
 
-/** Halfway between the outputs for shots with and without their concept, and the spread about those two. */
+/** Halfway between the outputs for shots with and without their concept, and their spread about that point. */
 function scaleOf(all: readonly Evidence[], channel: number): { centre: number; deviation: number } {
   const sides = [0, 1].map((side) =>
     all.flatMap(({ outputs, labels }) => [

@@ -15,6 +15,7 @@ const ALPHA = 2;
 const MOST_STEPS = 50;
 const LEAST_GAIN = 1e-12;
 
+/** A y: for each node, the sum of y over its neighbours. */
 function conflictsOf({ size, starts, targets }: Graph, y: Float64Array): Float64Array {
   const totals = new Float64Array(size);
   for (let node = 0; node < size; node++) {

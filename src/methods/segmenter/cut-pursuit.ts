@@ -5,7 +5,7 @@ import { between, whole } from '../options.js';
 import { mirroredBlur } from '../pursuit/losses.js';
 import { pursuer, pursuitOptions } from '../pursuit/pursue.js';
 import { defineMethod, type Method } from '../slot.js';
-import { carriedTo, signalOf, signalOptions } from './signals.js';
+import { carriedTo, signalOf, signalOptions } from './graph-signal.js';
 import type { Divider, Division } from './still.js';
 
 const LAMBDAS = { length: 10_000, variation: 200, root: 400 };

@@ -4,7 +4,7 @@ import { compact, lookUp } from '../graph/grouping.js';
 import { between, oneOf } from '../options.js';
 import { quantizationOptions, quantize } from '../quantization/quantize.js';
 import { defineMethod, type Method } from '../slot.js';
-import { carriedTo, signalOf, signalOptions } from './signals.js';
+import { carriedTo, signalOf, signalOptions } from './graph-signal.js';
 import type { Divider, Division } from './still.js';
 
 interface Memory {

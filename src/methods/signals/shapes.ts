@@ -37,7 +37,7 @@ export function slopeHistograms(window: Float32Array, scale: number, { voting, o
 }
 
 /** The sizes of the first half of the Fourier coefficients. */
-export function spectrumOf(window: Float32Array): Float32Array {
+export function fourierSizesOf(window: Float32Array): Float32Array {
   return Float32Array.from(indices(window.length >> 1), (k) => {
     const part = (wave: (angle: number) => number): number =>
       window.reduce((total, value, t) => total + value * wave((2 * Math.PI * k * t) / window.length), 0);

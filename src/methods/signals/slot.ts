@@ -1,4 +1,5 @@
-// How a signal's windows are described. Each descriptor is scaled to unit length, and the paper's two are then joined.
+// How a signal's windows are described (Zhao and Itti 2016). Each descriptor is scaled to unit length, and the
+// paper's two are then joined.
 import { kernels } from '../../kernels/load.js';
 import type { Matrix } from '../../kernels/types.js';
 import { asRow, stack, transpose } from '../maths/matrix.js';
@@ -9,7 +10,7 @@ import { type Parameters, parameter } from '../parameters.js';
 import { type Choice, defineMethod, type Method, type Slot } from '../slot.js';
 import { type Sampling, windowsOf } from './sampling.js';
 import { embed, placerAmong } from './scaling.js';
-import { slopeHistograms, slopesOf, spectrumOf, type Voting, waveletsOf } from './shapes.js';
+import { fourierSizesOf, slopeHistograms, slopesOf, type Voting, waveletsOf } from './shapes.js';
 
 type Describe = (window: Float32Array) => Float32Array;
 
@@ -127,7 +128,7 @@ export const signalSlot: Slot<SignalFeatures> = {
       options: { ...samplingOptions, ...mdsOptions },
       create: (options) => featuresOf(options, dtwMds(options)),
     }),
-    baseline('fourier', 'the spectrum; a baseline', spectrumOf),
+    baseline('fourier', 'the spectrum; a baseline', fourierSizesOf),
     baseline('haar', 'three levels of wavelets; a baseline', (window) => waveletsOf(window.slice())),
   ],
 };

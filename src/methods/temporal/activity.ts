@@ -61,7 +61,7 @@ export function addFrame(
 
 /** Each is the hull of a region. Those with the most visits in all come first. */
 export function zonesOf({ columns, rows, spans }: Activity, settings: Omit<HisetSettings, 'global'>): Zone[] {
-  // Twice the root of a Poisson count has a variance near 1 (the paper's Eq. 4).
+  // Twice the root of a Poisson count has a variance near 1 (Liu et al., Eq. 4).
   const regions = hiset(
     { columns, bands: [spans.map((counts) => counts.map((count) => 2 * Math.sqrt(count)))], noise: [1] },
     { ...settings, global: false },

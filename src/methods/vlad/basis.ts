@@ -1,3 +1,4 @@
+// The basis that sVLAD and Nystrom VLAD share (Harandi, Salzmann and Porikli 2016).
 import type { Matrix } from '../../kernels/types.js';
 import { spectrumOf } from '../maths/eigen.js';
 import { zeros } from '../maths/matrix.js';

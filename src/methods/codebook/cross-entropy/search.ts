@@ -141,10 +141,11 @@ interface Nearest {
   readonly gaps: Float64Array;
 }
 
-function nearestBut(points: Matrix, centres: Matrix, left: number, point: number, nearest: Nearest): void {
+/** Renews one point's entry in `nearest`, among all the centres but `excluded`. */
+function nearestBut(points: Matrix, centres: Matrix, excluded: number, point: number, nearest: Nearest): void {
   nearest.gaps[point] = Infinity;
   for (let k = 0; k < centres.rows; k++) {
-    const gap = k === left ? Infinity : squaredGap(rowOf(points, point), rowOf(centres, k));
+    const gap = k === excluded ? Infinity : squaredGap(rowOf(points, point), rowOf(centres, k));
     if (gap >= nearest.gaps[point]) continue;
     nearest.gaps[point] = gap;
     nearest.centres[point] = k;

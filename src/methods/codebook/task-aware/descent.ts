@@ -1,5 +1,5 @@
-// Moves the words to lose less of the labels. With soft weights w (Eq. 21), each point's posterior P, each
-// word's own distribution pi, and D_ik = KL(P_i || pi_k), the loss is the mean of sum_k w_ik D_ik, and
+// Moves the words to lose less of the labels (Fedorov, Sec. II-A). With soft weights w (Eq. 21), each point's posterior
+// P, each word's own distribution pi, and D_ik = KL(P_i || pi_k), the loss is the mean of sum_k w_ik D_ik, and
 //
 //   its gradient for word k = beta mean_i w_ik (D_ik - sum_j w_ij D_ij) (x_i - m_k)
 //
