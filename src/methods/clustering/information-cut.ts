@@ -17,6 +17,8 @@ import { argMax, indices, sum } from '../maths/vector.js';
 const FLOOR = { each: 0.05, all: 0.15 };
 const ANNEALING = { from: 2, to: 0.5 };
 const ROWS_AT_ONCE = 256;
+/** Kernel values stay above e to this, since denormal floats would slow their product many times over. */
+const LEAST_EXPONENT = -60;
 
 function cutAndVolumes(memberships: Matrix, sums: Matrix): { cut: number; volumes: Float64Array } {
   const volumes = new Float64Array(memberships.columns);
@@ -71,9 +73,8 @@ export function parzenSums(
   const scale = -1 / (4 * sigma * sigma);
   eachGapRow(points, pickRows(points, sampled), (gaps, point) => {
     const place = point % block.rows;
-    // Denormal floats would slow the product many times over.
     for (let j = 0; j < gaps.length; j++)
-      block.values[place * gaps.length + j] = Math.exp(Math.max(scale * gaps[j], -60));
+      block.values[place * gaps.length + j] = Math.exp(Math.max(scale * gaps[j], LEAST_EXPONENT));
     if (place < block.rows - 1 && point < points.rows - 1) return;
     sums.values.set(
       product(block, columns).values.subarray(0, (place + 1) * sums.columns),

@@ -14,6 +14,8 @@ import type { Learning } from '../parameters.js';
 import { Clusters, type Objective } from './moves.js';
 
 const HIGHEST_POWER = 3;
+/** No edge of the neighbour graph falls below e to minus this. */
+const MOST_DECAY = 30;
 const SPECTRAL = { spare: 8, rounds: 12, degree: 30, kMeansRounds: 20 };
 
 export interface Clustering {
@@ -33,7 +35,7 @@ export function neighbourGraph(points: Matrix, neighbours: number): Graph {
   for (const [i, other] of nearest.entries()) {
     const point = Math.floor(i / count);
     // Identical points have no scale, and one that lies beside them must still have a degree.
-    const spread = Math.max(scaleOf(point) * scaleOf(other), squaredGaps[i] / 30, Number.MIN_VALUE);
+    const spread = Math.max(scaleOf(point) * scaleOf(other), squaredGaps[i] / MOST_DECAY, Number.MIN_VALUE);
     edges.add(point, other, Math.exp(-squaredGaps[i] / spread) / 2);
   }
   return graphOf(points.rows, edges);

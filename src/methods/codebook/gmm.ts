@@ -19,6 +19,8 @@ const K_MEANS_ROUNDS = 10;
 const POINTS_AT_ONCE = 32_768;
 const POSTERIORS = 64;
 const CUTOFF = -Math.log(1e-6);
+/** In nats below a point's best component. It drops nothing that a float would hold in their sum. */
+export const WIDE_CUTOFF = 30;
 /** With less than two points' worth of mass, a component has no variance of its own. */
 const LEAST_MASS = 2;
 /** For a dimension that never varies in the whole sample. */

@@ -15,15 +15,17 @@ import { between } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
 import { freshArrays } from '../workspace.js';
 import type { CodebookTrainer } from './codebook.js';
-import { leastSampleFor, mixtureOptions, sizeOption, trainGmm } from './gmm.js';
+import { leastSampleFor, mixtureOptions, sizeOption, trainGmm, WIDE_CUTOFF } from './gmm.js';
 
 const MEASURED_POINTS = 8192;
+/** A point's count of posteriors is a byte. */
+const MOST_POSTERIORS = 255;
 
 /** 1 when every point goes wholly to one component, and 0 when to all equally (Eq. 5.25). */
 export function hardness(points: Matrix, mixture: Mixture): number {
   const size = mixture.weights.length;
-  const posteriors = newPosteriors(points.rows, Math.min(size, 255), freshArrays);
-  kernels().assignExact(points, gaussiansOf(mixture), 30, posteriors);
+  const posteriors = newPosteriors(points.rows, Math.min(size, MOST_POSTERIORS), freshArrays);
+  kernels().assignExact(points, gaussiansOf(mixture), WIDE_CUTOFF, posteriors);
   let largest = 0;
   for (const [i, count] of posteriors.counts.entries()) {
     largest += Math.max(0, ...posteriors.weights.subarray(i * posteriors.width, i * posteriors.width + count));

@@ -1,6 +1,9 @@
 import { drawIndices, type Random } from '../maths/random.js';
 import { argMax, indices, sum } from '../maths/vector.js';
 
+/** Of folds that are equally crowded, the smallest is taken. */
+const TIE_BREAK = 1e-9;
+
 /**
  * Deals `rows` into up to `count` folds, a whole group at a time. A group goes to the fold that has least of its
  * concepts so far, and the groups with rare concepts go first.
@@ -23,7 +26,7 @@ export function groupedFolds(
   const folds = indices(count).map(() => ({ rows: [] as number[], shares: labels.map(() => 0) }));
   for (const group of dealt.sort((a, b) => b.weight - a.weight)) {
     const crowding = folds.map(
-      (fold) => sum(fold.shares.map((share, concept) => share * group.shares[concept])) + 1e-9 * fold.rows.length,
+      (fold) => sum(fold.shares.map((share, concept) => share * group.shares[concept])) + TIE_BREAK * fold.rows.length,
     );
     const fold = folds[argMax(crowding.map((own) => -own))];
     fold.rows = fold.rows.concat(group.rows);

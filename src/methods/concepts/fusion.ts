@@ -17,6 +17,10 @@ const LEAST_SLOPE = 0.01;
 const SPREAD = { sharedWeight: 0.5, sharedBias: 2, ownWeight: 0.25, ownBias: 0.5 };
 const SWEEPS = 200;
 const SETTLED = 1e-4;
+/** Newton's step overshoots where the chances are near 0 or 1. */
+const LONGEST_STEP = 0.5;
+/** Keeps the log-odds finite for a concept that all shots show, or none. */
+const LEAST_SHARE = 1e-6;
 
 /** One concept's held-out shots. An output is NaN where the channel had nothing to say. */
 export interface Evidence {
@@ -37,7 +41,7 @@ interface Regression {
 }
 
 export const logistic = (logOdds: number): number => 1 / (1 + Math.exp(-logOdds));
-const logOddsOf = (share: number): number => Math.log((share + 1e-6) / (1 - share + 1e-6));
+const logOddsOf = (share: number): number => Math.log((share + LEAST_SHARE) / (1 - share + LEAST_SHARE));
 
 /** By Newton steps on one coefficient at a time. All but the last stay above 0. */
 function regress(
@@ -61,7 +65,7 @@ function regress(
         curvature += chance * (1 - chance) * column[i] * column[i];
       }
       const least = c < columns.length - 1 ? LEAST_SLOPE - coefficients[c] : -Infinity;
-      const step = Math.max(least, Math.max(-0.5, Math.min(0.5, -slope / curvature)));
+      const step = Math.max(least, -LONGEST_STEP, Math.min(LONGEST_STEP, -slope / curvature));
       coefficients[c] += step;
       for (let i = 0; i < targets.length; i++) logOdds[i] += step * column[i];
       moved = Math.max(moved, Math.abs(step));

@@ -26,6 +26,9 @@ export interface Quality {
 const WHITE = 100;
 const GREYS = 256;
 const VISIBLE = 6 ** 2;
+/** In Q, the areas that count as a region's own, as shares of it, and what the whole is divided by. */
+const SAME_AREA = { from: 0.98, to: 1.02 };
+const Q_SCALE = 1e4;
 
 interface Measured extends Grouping {
   readonly image: Bands;
@@ -69,8 +72,8 @@ function smallRegionPenalty({ areas }: Measured): number {
   const sorted = areas.slice().sort();
   let penalty = 0;
   for (let k = 0, low = 0, high = 0; k < sorted.length; k++) {
-    while (sorted[low] < 0.98 * sorted[k]) low++;
-    while (sorted[high] <= 1.02 * sorted[k]) high++;
+    while (sorted[low] < SAME_AREA.from * sorted[k]) low++;
+    while (sorted[high] <= SAME_AREA.to * sorted[k]) high++;
     penalty += ((high - low) / sorted[k]) ** 2;
   }
   return penalty;
@@ -140,7 +143,7 @@ export function qualityOf(image: Bands, regions: Grouping): Quality {
   return {
     d: grey / total,
     e: (visible + invisibleBorders(measured)) / (2 * total),
-    q: (Math.sqrt(count) * (errors + smallRegionPenalty(measured))) / (1e4 * total),
+    q: (Math.sqrt(count) * (errors + smallRegionPenalty(measured))) / (Q_SCALE * total),
     h: entropies(measured),
     c: contrasts(measured),
     dd: (grey / total - disparity(measured)) / 2,

@@ -41,7 +41,7 @@ export function trainProjection(
     const block = sliceRows(basis, which * split, basis.rows);
     for (const [i, row] of rowsOf(own.basis).entries()) rowOf(block, i).set(row, which * (at ?? 0));
   }
-  // Places then vary about as much as the leading component does.
+  // Places then vary about as much as the leading component does: an even spread from 0 to 1 has a variance of 1/12.
   const positionScale = positions && origins?.positions ? Math.sqrt(12 * parts[0].leading) : undefined;
   return { pca: { basis, bias, positionScale }, split };
 }

@@ -24,6 +24,10 @@ const WARM = { rounds: 1, degree: 20 };
 const MOST_COLD_NODES = 1000;
 /** A split must cost this much less than the merge that would undo it, or regions would flicker. */
 const HYSTERESIS = 0.55;
+/** Added to each eigenvalue, since the first is 0 and all may be: a `share` of the largest, and a `least`. */
+const EIGENVALUE_FLOOR = { share: 0.01, least: 1e-12 };
+/** On the way to a fixed count, a round splits at most this share of the regions. */
+const SPLIT_SHARE = 1 / 4;
 
 function scaleColumns({ values, rows, columns }: Matrix, scales: readonly number[]): Matrix {
   const out = new Float32Array(values.length);
@@ -86,14 +90,15 @@ function cluster(
   const effort = start?.vectors ? WARM : COLD;
   const { values, vectors } = smallestEigenpairs(graph, { count: eigenvectors, start: start?.vectors, ...effort });
   // As in a random walk, the smoothest vectors count most.
-  const weights = values.map((value) => 1 / Math.sqrt(value + 0.01 * values[values.length - 1] + 1e-12));
+  const floor = EIGENVALUE_FLOOR.share * values[values.length - 1];
+  const weights = values.map((value) => 1 / Math.sqrt(value + floor + EIGENVALUE_FLOOR.least));
   const places = scaleColumns(vectors, weights);
 
   let regions: Grouping = start ? moveNodes(graph, start) : { labels: new Int32Array(graph.size), count: 1 };
   const worthwhile = (splits: Split[]): Split[] =>
     fixed === undefined
       ? splits.filter(({ cost }) => cost < (start ? HYSTERESIS : 1) * maxCut)
-      : splits.slice(0, Math.max(0, Math.min(fixed - regions.count, Math.ceil(regions.count / 4))));
+      : splits.slice(0, Math.max(0, Math.min(fixed - regions.count, Math.ceil(regions.count * SPLIT_SHARE))));
   for (;;) {
     const split = splitRegions(graph, regions, places, worthwhile);
     if (split.count === regions.count) break;

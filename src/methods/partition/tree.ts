@@ -18,6 +18,9 @@ import { between } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
 import { type Partitioner, regionCount } from './partitioner.js';
 
+/** A smaller loop, as a share of its node's edges, is only the rounding of the degree. */
+const LEAST_LOOP = 1e-9;
+
 /** Kruskal's forest of the greatest `strengths`, and its trees. */
 export function spanningForest(
   size: number,
@@ -95,7 +98,7 @@ export const tree: Method<Partitioner> = defineMethod({
       const edges = edgesOf(graph);
       const outer = outerDegrees(graph);
       const loops = graph.degrees.map((degree, node) => Math.max(0, degree - outer[node]));
-      const reduced = loops.some((loop, node) => loop > 1e-9 * outer[node]);
+      const reduced = loops.some((loop, node) => loop > LEAST_LOOP * outer[node]);
       const strengths = edges.weights.map((weight, e) =>
         reduced ? weight / Math.min(graph.degrees[edges.from[e]], graph.degrees[edges.to[e]]) : weight,
       );

@@ -12,6 +12,7 @@ import { seededRandom } from '../maths/random.js';
 const CONFIDENCE = 1.9;
 /** A query is rounded to eight levels, this many of its standard deviations apart, which loses least (Max 1960). */
 const QUERY = { step: 0.586, error: 0.2 };
+const LEVELS = 2 ** QUERY_PLANES;
 /** For each vector: c.r, the factor of (q - c).s, and the standard error for a query at distance 1. */
 export const SCALARS = 3;
 
@@ -67,7 +68,7 @@ export function probeFor(query: Float32Array, centres: Matrix, group: number): P
   for (let w = 0, d = 0; w < width; w++) {
     let [low, middle, high] = [0, 0, 0];
     for (let bit = 0; bit < 32; bit++, d++) {
-      const level = Math.max(0, Math.min(7, ((query[d] - centre[d]) * scale + 4) | 0));
+      const level = Math.max(0, Math.min(LEVELS - 1, ((query[d] - centre[d]) * scale + LEVELS / 2) | 0));
       low |= (level & 1) << bit;
       middle |= ((level >> 1) & 1) << bit;
       high |= (level >> 2) << bit;

@@ -7,6 +7,8 @@ import { trainPca } from '../maths/pca.js';
 import { sum } from '../maths/vector.js';
 
 const PLACING_STEPS = 8;
+/** An axis with less of the first one's variance holds only rounding. */
+const LEAST_SHARE = 1e-6;
 
 /** One step of `point` toward the `distances` from all the points but `own`. */
 function relax(point: Float32Array, { values, rows, columns }: Matrix, distances: Float32Array, own = -1): void {
@@ -29,7 +31,7 @@ function classicalScaling(distances: Matrix, dims: number): Matrix {
     squares.map((row, i) => row.map((value, j) => (means[i] + means[j] - whole - value) / 2)),
   );
   const points = zeros(distances.rows, dims);
-  for (let d = 0; d < Math.min(dims, values.length) && values[d] > 1e-6 * values[0]; d++) {
+  for (let d = 0; d < Math.min(dims, values.length) && values[d] > LEAST_SHARE * values[0]; d++) {
     for (const [i, value] of rowOf(vectors, d).entries()) points.values[i * dims + d] = value * Math.sqrt(values[d]);
   }
   return points;
@@ -49,7 +51,7 @@ export function placerAmong(points: Matrix): (distances: Float32Array) => Float3
   const { values, rows, columns } = points;
   const lengths = squaredLengths(points);
   const { variance } = columnMoments(points);
-  const weights = variance.map((own) => (own > 1e-6 * variance[0] ? 1 / (2 * rows * own) : 0));
+  const weights = variance.map((own) => (own > LEAST_SHARE * variance[0] ? 1 / (2 * rows * own) : 0));
   return (distances) => {
     const point = new Float32Array(columns);
     for (let j = 0; j < rows; j++) {

@@ -25,6 +25,8 @@ export interface SignalFeatures extends Descriptor {
 
 const SWEEPS = 50;
 const USUAL_WINDOW = 40;
+/** A window that is not given is about one of so many `parts` of the median signal, and a multiple of `step`. */
+const OWN_WINDOW = { parts: 5, step: 4, least: 8 };
 
 const samplingOptions = {
   window: whole(4, 1024)
@@ -83,10 +85,9 @@ const fixed = (describe: Describe): Descriptor => ({ learn: () => ({}), load: ()
 
 /** The choice with its window, which a model must keep. */
 export function withWindow(choice: Choice, lengths: readonly number[]): Choice {
-  return {
-    ...choice,
-    window: choice.window ?? Math.max(8, Math.min(USUAL_WINDOW, 4 * Math.round(quantile(lengths, 0.5) / 20))),
-  };
+  const { parts, step, least } = OWN_WINDOW;
+  const wanted = step * Math.round(quantile(lengths, 0.5) / (parts * step));
+  return { ...choice, window: choice.window ?? Math.max(least, Math.min(USUAL_WINDOW, wanted)) };
 }
 
 function featuresOf(

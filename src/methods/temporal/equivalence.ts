@@ -23,9 +23,14 @@ export function haarOf(curve: ArrayLike<number>, depth: number): Float64Array {
 
 const logSum = (a: number, b: number): number => Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b)));
 
+/** An energy of 0 has no logarithm. */
+const LEAST_ENERGY = 1e-12;
+/** The series ends at a falling term that is so many nats below the sum. */
+const NEGLIGIBLE = 30;
+
 /** The logarithm of the lower tail, as the sum over k of y^(a+k) e^-y / (a+k)! times the Poisson chance of at most k. */
 export function logNoncentralTail(energy: number, freedom: number, noncentrality: number): number {
-  const [y, a, mean] = [Math.max(energy, 1e-12) / 2, freedom / 2, noncentrality / 2];
+  const [y, a, mean] = [Math.max(energy, LEAST_ENERGY) / 2, freedom / 2, noncentrality / 2];
   let term = a * Math.log(y) - y - logGamma(a + 1);
   let poisson = -mean;
   let below = poisson;
@@ -35,7 +40,7 @@ export function logNoncentralTail(energy: number, freedom: number, noncentrality
     poisson += Math.log(mean / k);
     below = logSum(below, poisson);
     total = logSum(total, term + below);
-    if (term + below < Math.min(last, total - 30)) return Math.min(0, total);
+    if (term + below < Math.min(last, total - NEGLIGIBLE)) return Math.min(0, total);
     last = term + below;
   }
 }

@@ -10,6 +10,9 @@ import { depthFor, equivalenceTest, haarOf, logBound, type Region } from './equi
 
 /** The second phase is quadratic, and is left out for more regions than this. */
 const MOST_COMPARED = 2000;
+const NOISE_SAMPLES = 50_000;
+/** The standard deviation of normal noise, over the median of its size. */
+const DEVIATIONS_A_MEDIAN = 1.4826;
 
 export const hisetOptions = (
   delta: number,
@@ -45,13 +48,14 @@ export interface TemporalRegions extends Grouping {
 
 /** From differences in time of differences across, which neither a still picture nor a change all over has. */
 export function noiseOf(planes: readonly Float32Array[]): number {
-  const stride = Math.ceil((planes.length * planes[0].length) / 50_000);
+  const stride = Math.ceil((planes.length * planes[0].length) / NOISE_SAMPLES);
   const gaps: number[] = [];
   for (let t = 1; t < planes.length; t++) {
     for (let i = 1; i < planes[t].length; i += stride)
       gaps.push(Math.abs(planes[t][i] - planes[t][i - 1] - planes[t - 1][i] + planes[t - 1][i - 1]));
   }
-  return (1.4826 * quantile(gaps.filter(Number.isFinite), 0.5)) / 2 || 0;
+  // A gap is made of four samples, so it has twice their deviation.
+  return (DEVIATIONS_A_MEDIAN * quantile(gaps.filter(Number.isFinite), 0.5)) / 2 || 0;
 }
 
 interface Merging {

@@ -27,15 +27,21 @@ interface Best {
   older: number;
 }
 
-/** Five numbers a word: a J, the best lead there, its slope above J, and the extremes of -g. */
+// A word's bound is five numbers: a J, the best lead there, the chord's slope, and the extremes of -g.
+const RATIO = 0;
+const LEAD = 1;
+const CHORD_SLOPE = 2;
+const LEAST_SLOPE = 3;
+const MOST_SLOPE = 4;
 const BOUND = 5;
 
 function boundOn(bounds: Float64Array, word: number, ratio: number): number {
   const at = word * BOUND;
-  const beyond = ratio - bounds[at];
-  if (beyond < 0) return bounds[at + 1] + beyond * bounds[at + 3];
-  if (beyond <= CHORD) return bounds[at + 1] + beyond * bounds[at + 2];
-  return bounds[at + 1] + CHORD * bounds[at + 2] + (beyond - CHORD) * bounds[at + 4];
+  const beyond = ratio - bounds[at + RATIO];
+  const lead = bounds[at + LEAD];
+  if (beyond < 0) return lead + beyond * bounds[at + LEAST_SLOPE];
+  if (beyond <= CHORD) return lead + beyond * bounds[at + CHORD_SLOPE];
+  return lead + CHORD * bounds[at + CHORD_SLOPE] + (beyond - CHORD) * bounds[at + MOST_SLOPE];
 }
 
 /** Looks at the pairs of the word at `place` among the living, and renews its bound. */

@@ -13,9 +13,13 @@ import { gaussiansOf } from '../../mixture/mixture.js';
 import { newPosteriors } from '../../mixture/statistics.js';
 import type { Learning } from '../../parameters.js';
 import { freshArrays } from '../../workspace.js';
-import { leastSampleFor, trainGmm } from '../gmm.js';
+import { leastSampleFor, trainGmm, WIDE_CUTOFF } from '../gmm.js';
 
 const RIDGE = 1e-6;
+/** The Parzen window is `factor` N^`power` deviations wide. */
+const WINDOW = { factor: 1.06, power: -0.2 };
+/** In squared widths. A member this much farther than the nearest adds next to nothing. */
+const NEGLIGIBLE_GAP = 40;
 const CLASS_MIXTURE = { size: 8, iterations: 15, varianceFloor: 0.01 };
 const NETWORK = { hidden: 10, rounds: 150, rate: 0.5, momentum: 0.9 };
 
@@ -53,7 +57,8 @@ function byDensity({ points, labels, count }: Labelled, logDensity: (members: Ma
 export function parzenDensity(members: Matrix, queries: Matrix): Float64Array {
   const { rows, columns: dims } = members;
   const { values, vectors } = symmetricEigen(covariance(members, Float32Array.from(columnMoments(members).mean)));
-  const widths = values.map((value) => 1.06 * rows ** -0.2 * Math.sqrt(Math.max(value, RIDGE * (values[0] || 1))));
+  const window = WINDOW.factor * rows ** WINDOW.power;
+  const widths = values.map((value) => window * Math.sqrt(Math.max(value, RIDGE * (values[0] || 1))));
   const whitening = { ...vectors, values: vectors.values.map((value, i) => value / widths[Math.floor(i / dims)]) };
   const logVolume = Math.log(rows) + sum(widths.map((width) => Math.log(Math.sqrt(2 * Math.PI) * width)));
   const densities = new Float64Array(queries.rows);
@@ -61,7 +66,7 @@ export function parzenDensity(members: Matrix, queries: Matrix): Float64Array {
     let least = Infinity;
     let total = 0;
     for (let j = 0; j < rows; j++) least = Math.min(least, gaps[j]);
-    for (let j = 0; j < rows; j++) if (gaps[j] - least < 40) total += Math.exp((least - gaps[j]) / 2);
+    for (let j = 0; j < rows; j++) if (gaps[j] - least < NEGLIGIBLE_GAP) total += Math.exp((least - gaps[j]) / 2);
     densities[query] = Math.log(total) - least / 2 - logVolume;
   });
   return densities;
@@ -75,7 +80,7 @@ export function byMixtures(data: Labelled, learning: Learning): Matrix {
     const size = Math.max(1, Math.min(CLASS_MIXTURE.size, Math.floor(members.rows / leastSampleFor(1))));
     const gaussians = gaussiansOf(trainGmm(members, size, CLASS_MIXTURE, learning));
     const posteriors = newPosteriors(1, size, freshArrays);
-    return rowsOf(data.points).map((point) => kernels().assignExact(asRow(point), gaussians, 30, posteriors));
+    return rowsOf(data.points).map((point) => kernels().assignExact(asRow(point), gaussians, WIDE_CUTOFF, posteriors));
   });
 }
 
