@@ -16,7 +16,11 @@ export function groupedFolds(
   random: Random,
 ): number[][] {
   const byGroup = new Map<number, number[]>();
-  for (const row of rows) if (!byGroup.get(groups[row])?.push(row)) byGroup.set(groups[row], [row]);
+  for (const row of rows) {
+    const own = byGroup.get(groups[row]) ?? [];
+    own.push(row);
+    byGroup.set(groups[row], own);
+  }
   const totals = labels.map((own) => sum(rows.map((row) => own[row])) || 1);
   const members = [...byGroup.values()];
   const dealt = Array.from(drawIndices(members.length, members.length, random), (i) => {

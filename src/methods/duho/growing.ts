@@ -39,7 +39,8 @@ export function growRegions({ size, starts, targets }: Graph, colours: Matrix, {
     }
     const joins =
       least <= floor || (best >= 0 && fence !== undefined && least <= limitOf(regions[best], colours, fence));
-    labels[node] = joins ? best : regions.push({ members: [], mean: new Float64Array(colour.length) }) - 1;
+    labels[node] = joins ? best : regions.length;
+    if (!joins) regions.push({ members: [], mean: new Float64Array(colour.length) });
     const { members, mean } = regions[labels[node]];
     members.push(node);
     for (const [d, value] of colour.entries()) mean[d] += (value - mean[d]) / members.length;

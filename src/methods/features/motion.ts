@@ -42,16 +42,10 @@ function describeMotion(
   floor: number,
 ): Descriptors {
   const scale = seconds > 0 ? Math.min(Math.max(1 / (seconds * RATE.usual), RATE.leastScale), RATE.mostScale) : 1;
-  const [u, v] = flowBetween(first, second).map((plane) =>
-    adjusted(
-      plane,
-      quantile(
-        plane.values.filter((_, i) => i % MEDIAN_STRIDE === 0),
-        0.5,
-      ),
-      scale,
-    ),
-  );
+  const [u, v] = flowBetween(first, second).map((plane) => {
+    const some = plane.values.filter((_, i) => i % MEDIAN_STRIDE === 0);
+    return adjusted(plane, quantile(some, 0.5), scale);
+  });
   const lattice = emptyLattice(first, step, 3 * DIRECTIONS);
   const boundaries = [u, v].map((plane) => gradientsOf(plane).map((own) => adjusted(own, 0, BOUNDARY_WEIGHT)));
   for (const [i, [xs, ys]] of [[u, v], ...boundaries].entries())

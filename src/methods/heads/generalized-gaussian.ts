@@ -72,16 +72,12 @@ export function generalizedGaussianHead({ dims, blocks, block, steps, centre, sa
   function momentOf(weights: Weights, shot: Summary): Tensor {
     if (blocks === 0) return reduced(centre ? shot.covariance : uncentred(shot), [weights.reduction0]);
     const plain = times(centre ? centred(shot.sample) : shot.sample, weights.reduction0);
-    return secondMoment(
-      indices(blocks).reduce(
-        (before, t) =>
-          weighted(
-            plain,
-            reweigh((name) => weights[`block${t}.${name}`], block, plain, before),
-          ),
-        plain,
-      ),
-    );
+    let reweighted = plain;
+    for (let t = 0; t < blocks; t++) {
+      const layer = (name: string): Tensor => weights[`block${t}.${name}`];
+      reweighted = weighted(plain, reweigh(layer, block, plain, reweighted));
+    }
+    return secondMoment(reweighted);
   }
   return {
     sample: blocks > 0 ? sample : undefined,

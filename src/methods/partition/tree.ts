@@ -111,12 +111,14 @@ export const tree: Method<Partitioner> = defineMethod({
         const cut = bestTreeCut(sparse, loops, labels, root);
         if (cut.cost < Infinity) heap.push(cut.cost, found.push({ root, cut }) - 1);
       };
-      for (let node = 0, next = 0; node < graph.size; node++) if (labels[node] === next && ++next) examine(node);
-      for (
-        let count = trees.count;
-        heap.size > 0 && (regions === undefined ? heap.least < maxCut : count < regions);
-        count++
-      ) {
+      // The trees are numbered in order of their first nodes, which serve as roots.
+      for (let node = 0, next = 0; node < graph.size; node++) {
+        if (labels[node] !== next) continue;
+        examine(node);
+        next++;
+      }
+      const wantsMore = (count: number): boolean => (regions === undefined ? heap.least < maxCut : count < regions);
+      for (let count = trees.count; heap.size > 0 && wantsMore(count); count++) {
         const { root, cut } = found[heap.pop()];
         for (const node of cut.leaving) labels[node] = count;
         examine(root);

@@ -148,7 +148,9 @@ function resplit(signal: Signal, network: Network, regions: Grouping, lambda: nu
     const pairs: number[] = [];
     waiting = waiting.filter((edge) => {
       if (pairOf[from[edge]] >= 0 || pairOf[to[edge]] >= 0) return true;
-      pairOf[from[edge]] = pairOf[to[edge]] = pairs.push(edge) - 1;
+      pairOf[from[edge]] = pairs.length;
+      pairOf[to[edge]] = pairs.length;
+      pairs.push(edge);
       return false;
     });
     const open = { labels: lookUp(labels, pairOf), count: pairs.length };

@@ -69,6 +69,7 @@ export function twoMeans(signal: Signal, regions: Grouping): Uint8Array {
   const [areas, sums] = [new Float64Array(BINS), new Float64Array(BINS)];
   for (let region = 0; region < count; region++) {
     if (!(highs[region] > lows[region])) continue;
+    // `sides` holds each node's bin until the threshold is known.
     const scale = (BINS - 0.5) / (highs[region] - lows[region]);
     for (let node = firsts[region]; node >= 0; node = nexts[node]) {
       const place = places[node] - lows[region];

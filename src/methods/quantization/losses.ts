@@ -55,7 +55,8 @@ function absolute({ areas, values: matrix }: Signal): QuantizationLoss {
     const ranked = indices(count).map(() => ({ sorted: [] as number[], upTo: [0] }));
     for (const node of orders[band]) {
       const { sorted, upTo } = ranked[labels[node]];
-      upTo.push(upTo[sorted.push(values[node * bands + band]) - 1] + areas[node]);
+      upTo.push(upTo[sorted.length] + areas[node]);
+      sorted.push(values[node * bands + band]);
     }
     return ranked;
   }

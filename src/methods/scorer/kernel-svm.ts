@@ -50,9 +50,8 @@ const chiSquared: Distance = {
   among(codes): Matrix {
     const distances = zeros(codes.rows, codes.rows);
     for (const [i, code] of rowsOf(codes).entries()) {
-      for (const [j, distance] of chiSquared
-        .to(sliceRows(codes, 0, i))(code)
-        .entries()) {
+      const toEarlier = chiSquared.to(sliceRows(codes, 0, i));
+      for (const [j, distance] of toEarlier(code).entries()) {
         distances.values[i * codes.rows + j] = distance;
         distances.values[j * codes.rows + i] = distance;
       }

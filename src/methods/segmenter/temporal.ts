@@ -1,7 +1,7 @@
 // Regions that behave alike through a window of frames, by HiSET, for a fixed camera. Each frame of a window gets
 // the same regions, and a region keeps its id if most of it is the same in the next.
 import { totalsOf } from '../graph/grouping.js';
-import { indices } from '../maths/vector.js';
+import { indices, sum } from '../maths/vector.js';
 import { between, whole } from '../options.js';
 import { type Bands, bandOf } from '../picture/bands.js';
 import { defineMethod, type Method } from '../slot.js';
@@ -33,14 +33,19 @@ function cellMeans(image: Bands, side: number): Float32Array[] {
   );
 }
 
+/**
+ * A region takes an id of the last window if over half of the cells of each are shared. `matchRegions` asks for more,
+ * and takes numbered regions, where the stored state has an id for each cell.
+ */
 function idsFor(state: State, labels: Int32Array, count: number): Float64Array {
-  const before = new Map<number, number>();
+  const oldAreas = new Map<number, number>();
   const overlaps = indices(count).map(() => new Map<number, number>());
   for (const [cell, id] of state.ids?.entries() ?? [])
-    for (const counts of [before, overlaps[labels[cell]]]) counts.set(id, (counts.get(id) ?? 0) + 1);
+    for (const counts of [oldAreas, overlaps[labels[cell]]]) counts.set(id, (counts.get(id) ?? 0) + 1);
   return Float64Array.from(overlaps, (counts) => {
-    const area = [...counts.values()].reduce((total, own) => total + own, 0);
-    return [...counts].find(([id, shared]) => 2 * shared > Math.max(area, before.get(id) ?? 0))?.[0] ?? state.nextId++;
+    const area = sum([...counts.values()]);
+    for (const [id, shared] of counts) if (2 * shared > Math.max(area, oldAreas.get(id) ?? 0)) return id;
+    return state.nextId++;
   });
 }
 

@@ -119,14 +119,10 @@ export function hiset(
   const regions = new Map<number, Region>();
   for (const site of indices(count)) {
     const sums = new Float64Array(bands.length << depth);
-    for (const [band, planes] of bands.entries())
-      sums.set(
-        haarOf(
-          planes.map((plane) => plane[site] / noise[band]),
-          depth,
-        ),
-        band << depth,
-      );
+    for (const [band, planes] of bands.entries()) {
+      const curve = planes.map((plane) => plane[site] / noise[band]);
+      sums.set(haarOf(curve, depth), band << depth);
+    }
     if (sums.every(Number.isFinite)) regions.set(site, { size: 1, sums });
   }
   const merging: Merging = {

@@ -90,17 +90,17 @@ function createInjector(points: Matrix, search: Search): (bells: Bell[], losses:
   let left = search.injections;
   let since = 0;
   return (bells, losses) => {
-    const [loss, before = Infinity, long = Infinity] = [1, 2, HELD.rounds + 1].map(
-      (ago) => losses[losses.length - ago],
-    );
+    const lossAgo = (rounds: number): number => losses[losses.length - 1 - rounds] ?? Infinity;
+    const loss = lossAgo(0);
     if (left > 0 && widest(bells) < narrow) {
-      const change = (before - loss) / (loss || 1);
+      const change = (lossAgo(1) - loss) / (loss || 1);
       const more = extent * Math.min(1, Math.max(INJECTION.factor * change, INJECTION.below));
       for (const [i, { mean, deviation }] of bells.entries()) bells[i] = { mean, deviation: deviation + more };
       left--;
       since = 0;
     }
-    const held = ++since > HELD.rounds && widest(bells) < narrow && long - loss <= HELD.share * loss;
+    since++;
+    const held = since > HELD.rounds && widest(bells) < narrow && lossAgo(HELD.rounds) - loss <= HELD.share * loss;
     return !held && widest(bells) >= SETTLED * extent;
   };
 }

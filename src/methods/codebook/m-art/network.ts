@@ -61,7 +61,8 @@ export function join(cluster: Cluster, point: ArrayLike<number>, shapedAt: numbe
   const { centre, scatter, shape } = cluster;
   const dims = centre.length;
   const gap = centre.map((value, d) => point[d] - value);
-  const share = cluster.count / ++cluster.count;
+  cluster.count++;
+  const share = (cluster.count - 1) / cluster.count;
   for (let i = 0; i < dims; i++) {
     centre[i] += gap[i] / cluster.count;
     for (let j = 0; j < dims; j++) scatter[i * dims + j] += share * gap[i] * gap[j];
@@ -103,7 +104,8 @@ export function runNetwork(
   for (const point of points) {
     const [nearest, distance] = nearestCluster(clusters, point);
     if (distance <= vigilance) join(clusters[nearest], point, shapedAt);
-    else if (clusters.push(newCluster(point)) > most) break;
+    else clusters.push(newCluster(point));
+    if (clusters.length > most) break;
   }
   return clusters;
 }

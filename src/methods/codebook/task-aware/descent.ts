@@ -93,7 +93,8 @@ export function descend(task: Task, start: Matrix, rounds: number): { words: Mat
     const table = divergences(task, wordPosteriors(task, words).distributions);
     const loss = softLoss(task, words, table);
     const gain = (losses[losses.length - 1] ?? Infinity) - loss;
-    if (losses.push(loss) > rounds || gain < LEAST_GAIN) return { words, losses };
+    losses.push(loss);
+    if (losses.length > rounds || gain < LEAST_GAIN) return { words, losses };
     const slopes = gradient(task, words, table);
     const moved = (length: number): Matrix => ({
       ...words,
