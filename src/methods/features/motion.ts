@@ -5,14 +5,14 @@ import { type Matrix, rowOf } from '../../kernels/types.js';
 import { asMatrix, type Descriptors, listOfDescriptors } from '../descriptors.js';
 import { dot, indices, quantile } from '../maths/vector.js';
 import { flowBetween } from '../motion/flow.js';
-import { between, whole } from '../options.js';
+import { between } from '../options.js';
 import { gradientsOf } from '../picture/bands.js';
 import { fitSize, planeOf } from '../picture/resize.js';
 import { defineMethod, type Method } from '../slot.js';
 import { reusedArrays } from '../workspace.js';
 import { BLOCK_CELLS, blocksOf, emptyLattice, voteDirections } from './cells.js';
 import type { Features, Timeline } from './features.js';
-import { gridOptions, maxPixelsOption } from './scales.js';
+import { cellOption, gridOptions, maxPixelsOption } from './scales.js';
 
 const DIRECTIONS = 8;
 const DIMS = BLOCK_CELLS * 3 * DIRECTIONS;
@@ -42,16 +42,10 @@ function describeMotion(
   floor: number,
 ): Descriptors {
   const scale = seconds > 0 ? Math.min(Math.max(1 / (seconds * RATE.usual), RATE.leastScale), RATE.mostScale) : 1;
-  const [u, v] = flowBetween(first, second).map((plane) =>
-    adjusted(
-      plane,
-      quantile(
-        plane.values.filter((_, i) => i % MEDIAN_STRIDE === 0),
-        0.5,
-      ),
-      scale,
-    ),
-  );
+  const [u, v] = flowBetween(first, second).map((plane) => {
+    const some = plane.values.filter((_, i) => i % MEDIAN_STRIDE === 0);
+    return adjusted(plane, quantile(some, 0.5), scale);
+  });
   const lattice = emptyLattice(first, step, 3 * DIRECTIONS);
   const boundaries = [u, v].map((plane) => gradientsOf(plane).map((own) => adjusted(own, 0, BOUNDARY_WEIGHT)));
   for (const [i, [xs, ys]] of [[u, v], ...boundaries].entries())
@@ -73,7 +67,7 @@ export const motion: Method<Features> = defineMethod({
   options: {
     maxPixels: maxPixelsOption(19_200),
     step: gridOptions.step,
-    cell: whole(1, 64).default(2).describe("A cell's width, in steps."),
+    cell: cellOption(2),
     noiseFloor: between(0, 255).default(0.2).describe('Motion below this, in pixels a frame, counts for less.'),
   },
   suits: { project: { dims: 48 }, codebook: { size: 128 } },

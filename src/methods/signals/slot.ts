@@ -1,4 +1,5 @@
-// How a signal's windows are described. Each descriptor is scaled to unit length, and the paper's two are then joined.
+// How a signal's windows are described (Zhao and Itti 2016). Each descriptor is scaled to unit length, and the
+// paper's two are then joined.
 import { kernels } from '../../kernels/load.js';
 import type { Matrix } from '../../kernels/types.js';
 import { asRow, stack, transpose } from '../maths/matrix.js';
@@ -9,7 +10,7 @@ import { type Parameters, parameter } from '../parameters.js';
 import { type Choice, defineMethod, type Method, type Slot } from '../slot.js';
 import { type Sampling, windowsOf } from './sampling.js';
 import { embed, placerAmong } from './scaling.js';
-import { slopeHistograms, slopesOf, spectrumOf, type Voting, waveletsOf } from './shapes.js';
+import { fourierSizesOf, slopeHistograms, slopesOf, type Voting, waveletsOf } from './shapes.js';
 
 type Describe = (window: Float32Array) => Float32Array;
 
@@ -24,6 +25,8 @@ export interface SignalFeatures extends Descriptor {
 
 const SWEEPS = 50;
 const USUAL_WINDOW = 40;
+/** A window that is not given is about one of so many `parts` of the median signal, and a multiple of `step`. */
+const OWN_WINDOW = { parts: 5, step: 4, least: 8 };
 
 const samplingOptions = {
   window: whole(4, 1024)
@@ -82,10 +85,9 @@ const fixed = (describe: Describe): Descriptor => ({ learn: () => ({}), load: ()
 
 /** The choice with its window, which a model must keep. */
 export function withWindow(choice: Choice, lengths: readonly number[]): Choice {
-  return {
-    ...choice,
-    window: choice.window ?? Math.max(8, Math.min(USUAL_WINDOW, 4 * Math.round(quantile(lengths, 0.5) / 20))),
-  };
+  const { parts, step, least } = OWN_WINDOW;
+  const wanted = step * Math.round(quantile(lengths, 0.5) / (parts * step));
+  return { ...choice, window: choice.window ?? Math.max(least, Math.min(USUAL_WINDOW, wanted)) };
 }
 
 function featuresOf(
@@ -127,7 +129,7 @@ export const signalSlot: Slot<SignalFeatures> = {
       options: { ...samplingOptions, ...mdsOptions },
       create: (options) => featuresOf(options, dtwMds(options)),
     }),
-    baseline('fourier', 'the spectrum; a baseline', spectrumOf),
+    baseline('fourier', 'the spectrum; a baseline', fourierSizesOf),
     baseline('haar', 'three levels of wavelets; a baseline', (window) => waveletsOf(window.slice())),
   ],
 };
