@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { InputError, readFrames } from '../../src/index.js';
+import { byteReader } from '../../src/io/media/byte-reader.js';
 import { listInputs } from '../../src/io/media/inputs.js';
 import { readNut } from '../../src/io/media/nut.js';
 import { encodeImage, ffmpeg, temporaryFolder, write } from '../support/files.js';
@@ -48,7 +49,7 @@ describe('video', () => {
       async function* chunks() {
         for (let i = 0; i < nut.length; i += size) yield Uint8Array.from(nut.subarray(i, i + size));
       }
-      const packets = await through(readNut(chunks()));
+      const packets = await through(readNut(byteReader(chunks())));
       expect(packets.map(({ time }) => time)).toEqual([0, 0.25, 0.5, 0.75]);
       expect(Buffer.concat(packets.map(({ bytes }) => bytes))).toEqual(samples);
     });

@@ -1,4 +1,5 @@
 // Whatever a parser of ours is given, it returns or throws an error of our own, and what we write it reads back.
+
 import { readdirSync, readFileSync } from 'node:fs';
 import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
@@ -13,7 +14,7 @@ import { decodePartition } from '../../src/io/checkpoint-format.js';
 import { inChunks, parseChunk } from '../../src/io/kafka/chunks.js';
 import { frameHeaders, parseFrameMessage } from '../../src/io/kafka/frame-message.js';
 import { parseManifest } from '../../src/io/manifest.js';
-import { EndOfBytes } from '../../src/io/media/byte-reader.js';
+import { byteReader, EndOfBytes } from '../../src/io/media/byte-reader.js';
 import { correctionsFor } from '../../src/io/media/corrections.js';
 import { decodeImage } from '../../src/io/media/decode-image.js';
 import { createFfmpegLog } from '../../src/io/media/ffmpeg-log.js';
@@ -258,10 +259,10 @@ describe('a damaged file', () => {
     async function* upTo(end) {
       yield bytes.subarray(0, end);
     }
-    const whole = await through(readNut(upTo(bytes.length)));
+    const whole = await through(readNut(byteReader(upTo(bytes.length))));
     const check = async (end) => {
       let count = 0;
-      for await (const packet of readNut(upTo(end))) expect(packet).toEqual(whole[count++]);
+      for await (const packet of readNut(byteReader(upTo(end)))) expect(packet).toEqual(whole[count++]);
     };
     await parsesOrRefuses(fc.noBias(fc.nat(bytes.length + 999)), check, EndOfBytes, 60);
   });

@@ -1,8 +1,10 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcessByStdio, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
-import type { Readable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../../errors.js';
+import { type ByteReader, byteReader, chunksOf } from './byte-reader.js';
+import { openDirectPipe } from './direct-pipe.js';
 import { createFfmpegLog, type Descriptions, type FfmpegLog } from './ffmpeg-log.js';
 import { FALLBACK_WARNING, findFfmpeg, type Launcher } from './ffmpeg-path.js';
 
@@ -10,6 +12,7 @@ import { FALLBACK_WARNING, findFfmpeg, type Launcher } from './ffmpeg-path.js';
 const INTERRUPTED = 255;
 /** The description is written before the first frame, so only an ffmpeg that words it otherwise takes this long. */
 const LOG_DELAY_MS = 3000;
+const READ_AHEAD = 2 ** 20;
 
 export interface FfmpegOptions {
   /** Ends it early, and without an error. */
@@ -19,8 +22,8 @@ export interface FfmpegOptions {
   onWarning?(warning: string): void;
 }
 
-export interface Ffmpeg {
-  readonly output: Readable;
+export interface Ffmpeg<Output = Readable> {
+  readonly output: Output;
   readonly log: FfmpegLog;
   /** Waits for the log to catch up with the first frame. Undefined if the log does not describe it. */
   descriptions(): Promise<Descriptions | undefined>;
@@ -31,13 +34,14 @@ export interface Ffmpeg {
   close(): Promise<void>;
 }
 
-/** It waits while its output is not being read. */
-export function startFfmpeg(
+/** Its output is null if it goes to an `inlet`. */
+function launch(
   words: readonly string[],
   { signal, live, onWarning }: FfmpegOptions,
-  input?: Uint8Array,
-  ffmpeg: Launcher = findFfmpeg(),
-): Ffmpeg {
+  input: Uint8Array | undefined,
+  ffmpeg: Launcher,
+  inlet?: Writable,
+): Ffmpeg<Readable | null> {
   if (ffmpeg.fallback) onWarning?.(FALLBACK_WARNING);
   const haste = live ? ['-analyzeduration', '1000000'] : [];
   const child = spawn(
@@ -48,8 +52,9 @@ export function startFfmpeg(
       detached: process.platform !== 'win32',
       env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
       windowsHide: true,
+      stdio: ['pipe', inlet ?? 'pipe', 'pipe'],
     },
-  );
+  ) as ChildProcessByStdio<Writable, Readable | null, Readable>;
   // It may refuse the input before it has read it all, and then its log says why.
   child.stdin.on('error', () => undefined).end(input);
   const exited = new Promise<{ fault?: string; killed?: boolean }>((resolve) => {
@@ -66,6 +71,7 @@ export function startFfmpeg(
   createInterface({ input: child.stderr }).on('line', log.add);
   const stop = (): void => void child.kill('SIGKILL');
   signal?.addEventListener('abort', stop);
+  if (signal?.aborted) stop();
   return {
     output: child.stdout,
     log,
@@ -85,8 +91,36 @@ export function startFfmpeg(
     async close(): Promise<void> {
       signal?.removeEventListener('abort', stop);
       stop();
-      child.stdout.destroy();
+      child.stdout?.destroy();
       await exited;
     },
   };
+}
+
+/** It waits while its output is not being read. */
+export function startFfmpeg(words: readonly string[], options: FfmpegOptions, input?: Uint8Array): Ffmpeg {
+  return launch(words, options, input, findFfmpeg()) as Ffmpeg;
+}
+
+/** The same for an output as large as raw video, which is copied less on its way. */
+export async function startDecoder(
+  words: readonly string[],
+  options: FfmpegOptions,
+  input: Uint8Array | undefined,
+  launcher: Launcher,
+): Promise<Ffmpeg<ByteReader>> {
+  const pipe = await openDirectPipe();
+  try {
+    const ffmpeg = launch(words, options, input, launcher, pipe?.inlet);
+    return {
+      ...ffmpeg,
+      output: pipe?.reader ?? byteReader(chunksOf(ffmpeg.output as Readable, READ_AHEAD)),
+      close(): Promise<void> {
+        pipe?.close();
+        return ffmpeg.close();
+      },
+    };
+  } finally {
+    pipe?.inlet.destroy();
+  }
 }

@@ -1,7 +1,7 @@
 // Reads one video stream in NUT, ffmpeg's own container. Unlike bare raw video it carries each frame's
 // size and exact timestamp in the same pipe as its pixels. It reads only what ffmpeg has just written,
 // so checksums are skipped. Field names follow the NUT specification.
-import { type ByteReader, byteReader } from './byte-reader.js';
+import type { ByteReader } from './byte-reader.js';
 
 const FILE_ID_LENGTH = 25;
 /** The first byte of every start code, and the second of those that we read. */
@@ -154,8 +154,7 @@ async function readFrameHeader(
 }
 
 /** Throws EndOfBytes if the stream stops inside a packet. */
-export async function* readNut(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Packet> {
-  const reader = byteReader(chunks);
+export async function* readNut(reader: ByteReader): AsyncGenerator<Packet> {
   if (await reader.atEnd()) return;
   await reader.into(new Uint8Array(FILE_ID_LENGTH));
   let main: MainHeader | undefined;

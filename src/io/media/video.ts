@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { InputError } from '../../errors.js';
-import { chunksOf, EndOfBytes } from './byte-reader.js';
+import { EndOfBytes } from './byte-reader.js';
 import { correctionsFor } from './corrections.js';
 import { findFfmpeg, guessFfmpeg, isWrongGuess, type Launcher } from './ffmpeg-path.js';
-import { type Ffmpeg, type FfmpegOptions, startFfmpeg } from './ffmpeg-process.js';
+import { type Ffmpeg, type FfmpegOptions, startDecoder } from './ffmpeg-process.js';
 import { inputArguments, type VideoInput } from './input-arguments.js';
 import { deviceOf, isUrl } from './names.js';
 import { type Packet, readNut } from './nut.js';
@@ -15,7 +15,6 @@ const CODECS = {
 
 /** How often an ffmpeg that was killed, as by the system when memory is short, is started again. */
 const MOST_RESTARTS = 3;
-const READ_AHEAD = 2 ** 20;
 
 export interface VideoOptions extends FfmpegOptions {
   readonly codec: keyof typeof CODECS;
@@ -56,7 +55,7 @@ export async function isRepeatable(input: VideoInput): Promise<boolean> {
 }
 
 /** What the video that this ffmpeg has begun would need. A pipe can't be read again, so it only gets a warning. */
-async function filtersFor(input: VideoInput, ffmpeg: Ffmpeg, { onWarning }: VideoOptions): Promise<string[]> {
+async function filtersFor(input: VideoInput, ffmpeg: Ffmpeg<unknown>, { onWarning }: VideoOptions): Promise<string[]> {
   const descriptions = await ffmpeg.descriptions();
   const corrections = descriptions ? correctionsFor(descriptions, () => findFfmpeg().hasZscale) : [];
   if (corrections.length === 0) return [];
@@ -83,7 +82,7 @@ export async function* decodeVideo(input: VideoInput, options: VideoOptions): As
   let given = 0;
   for (let restarts = 0; ; ) {
     const launcher = guessFfmpeg();
-    const ffmpeg = startFfmpeg(
+    const ffmpeg = await startDecoder(
       ffmpegArguments(input, options, known, launcher),
       options,
       typeof input === 'string' ? undefined : input.bytes,
@@ -93,7 +92,7 @@ export async function* decodeVideo(input: VideoInput, options: VideoOptions): As
     let unfiltered = false;
     try {
       try {
-        for await (const packet of readNut(chunksOf(ffmpeg.output, READ_AHEAD))) {
+        for await (const packet of readNut(ffmpeg.output)) {
           if (!known.filters) {
             known.filters = await filtersFor(input, ffmpeg, options);
             unfiltered = known.filters.length > 0;
