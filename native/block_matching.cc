@@ -1,4 +1,4 @@
-// One level of block matching. src/methods/motion/block-matching.ts gives the rule.
+// Block matching: one level for src/methods/motion/block-matching.ts, and a full search for shots/thumbnail.ts.
 #include <algorithm>
 #include <cmath>
 
@@ -54,6 +54,36 @@ void matchBlocks(const Matrix& now, const Matrix& before, int reach, int32_t* ve
       for (int dx = x - reach; dx <= x + reach; dx++) consider(dx, dy);
     }
   }
+}
+
+double matchedGap(const Bands& image, const float* other, size_t reach) {
+  const size_t width = image.width, height = image.height, side = kMotionBlock;
+  const auto gap = [&](size_t from, size_t to) {
+    Quad sums[2] = {};
+    for (size_t band = 0; band < image.count; band++) {
+      for (size_t y = 0, row = band * width * height; y < side; y++, row += width) {
+        for (size_t half = 0; half < 2; half++) {
+          const Quad own = load<Quad>(image.values + from + row + 4 * half) - load<Quad>(other + to + row + 4 * half);
+          sums[half] += own > -own ? own : -own;
+        }
+      }
+    }
+    const Quad sum = sums[0] + sums[1];
+    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+  };
+  double total = 0;
+  for (size_t top = 0; top + side <= height; top += side) {
+    for (size_t left = 0; left + side <= width; left += side) {
+      float least = INFINITY;
+      for (size_t y = top - std::min(top, reach); y <= std::min(top + reach, height - side); y++) {
+        for (size_t x = left - std::min(left, reach); x <= std::min(left + reach, width - side); x++) {
+          least = std::min(least, gap(y * width + x, top * width + left));
+        }
+      }
+      total += least;
+    }
+  }
+  return total;
 }
 
 }  // namespace framesift

@@ -33,13 +33,18 @@ inline bool allBelow(const int32_t* indices, size_t count, size_t limit) {
   return count == 0 || most < limit;
 }
 
-inline SparseMatrix readSparse(const Value& value, size_t size) {
+/** The `starts` and `targets` of a square sparse matrix, or of a graph. */
+inline std::pair<const int32_t*, const int32_t*> readRows(const Value& value, size_t size) {
   const int32_t* starts = value["starts"].array<int32_t>(size + 1);
   value.check(starts[0] == 0 && std::is_sorted(starts, starts + size + 1), "has rows out of order");
-  const size_t entries = starts[size];
-  const int32_t* targets = value["targets"].array<int32_t>(entries);
-  value.check(allBelow(targets, entries, size), "names a row that does not exist");
-  return {starts, targets, value["values"].array<float>(entries)};
+  const int32_t* targets = value["targets"].array<int32_t>(starts[size]);
+  value.check(allBelow(targets, starts[size], size), "names a row that does not exist");
+  return {starts, targets};
+}
+
+inline SparseMatrix readSparse(const Value& value, size_t size) {
+  const auto [starts, targets] = readRows(value, size);
+  return {starts, targets, value["values"].array<float>(starts[size])};
 }
 
 template <double (*kCall)(const Arguments&)>

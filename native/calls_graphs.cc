@@ -120,6 +120,17 @@ double callMinCut(const Arguments& args) {
   return 0;
 }
 
+double callMoveNodes(const Arguments& args) {
+  const Value graph = args.at(0, "graph"), regions = args.at(1, "regions");
+  const size_t size = graph["size"].whole(0), count = regions["count"].whole(0);
+  const auto [starts, targets] = readRows(graph, size);
+  int32_t* labels = regions["labels"].array<int32_t>(size);
+  regions.check(allBelow(labels, size, count), "name a region that does not exist");
+  moveNodes({size, starts, targets, graph["weights"].array<double>(starts[size]), graph["degrees"].array<double>(size)}, labels,
+            count, args.at(2, "passes").whole(0));
+  return 0;
+}
+
 }  // namespace
 
 Calls graphCalls() {
@@ -130,6 +141,7 @@ Calls graphCalls() {
       {"mergeSure", guarded<callMergeSure>},
       {"mergeRegions", guarded<callMergeRegions>},
       {"minCut", guarded<callMinCut>},
+      {"moveNodes", guarded<callMoveNodes>},
   };
 }
 

@@ -176,6 +176,11 @@ double callCodeJpeg(const Arguments& args) {
                   args.at(2, "out").array<uint8_t>(mostJpegBytes(width, height)));
 }
 
+double callMatchedGap(const Arguments& args) {
+  const Bands image = readBands(args.at(0, "image"));
+  return matchedGap(image, args.at(1, "other").array<float>(image.width * image.height * image.count), args.at(2, "reach").whole(0));
+}
+
 }  // namespace
 
 Calls segmentationCalls() {
@@ -198,6 +203,7 @@ Calls segmentationCalls() {
       {"refineMotion", guarded<callRefineMotion>},
       {"toRgb", guarded<callToRgb>},
       {"codeJpeg", guarded<callCodeJpeg>},
+      {"matchedGap", guarded<callMatchedGap>},
   };
 }
 

@@ -10,34 +10,29 @@ namespace {
 
 inline Floats clamped(Floats value, float most) { return smaller(larger(value, Floats{}), splat(most)); }
 
-/** For x from 0.008 to about 1: a guess from the float's bits, then two of Halley's steps. */
-inline Floats cubeRoot(Floats x) {
-  constexpr int32_t kThirdOfBias = 709921077;
-  Floats root = Floats(__builtin_convertvector(__builtin_convertvector(Ints(x), Floats) * (1 / 3.0f), Ints) + kThirdOfBias);
-  for (int step = 0; step < 2; step++) {
-    const Floats cube = root * root * root;
-    root *= (cube + 2.0f * x) / (2.0f * cube + x);
-  }
-  return root;
+/** From the constant term up, by Horner's rule. */
+template <size_t kTerms>
+inline Floats polynomial(Floats x, const float (&terms)[kTerms]) {
+  Floats sum = splat(terms[kTerms - 1]);
+  for (size_t i = kTerms - 1; i-- > 0;) sum = sum * x + terms[i];
+  return sum;
 }
 
-/** sRGB's curve, for a level from 0 to 255. x^2.4 is x^2 times the fifth root of x^2, by Halley again. */
+/** sRGB's curve, for a level from 0 to 255. x^2.4 is x^2 times the power 0.8 of the root of x. */
 inline Floats linear(Floats level) {
-  constexpr int32_t kFourFifthsOfBias = 851919872;
+  // A Chebyshev fit of t^0.8 from 0.3 to 1, to 2e-6.
+  constexpr float kPower[] = {0.0319647906f, 1.37980992f, -1.00254149f, 1.23376488f, -1.04596501f, 0.510099499f, -0.107133668f};
   const Floats share = clamped(level, 255) * (1 / 255.0f);
   const Floats x = (share + 0.055f) * (1 / 1.055f);
-  const Floats square = x * x;
-  Floats root = Floats(__builtin_convertvector(__builtin_convertvector(Ints(square), Floats) * 0.2f, Ints) + kFourFifthsOfBias);
-  for (int step = 0; step < 2; step++) {
-    const Floats fifth = (root * root) * (root * root) * root;
-    root *= (2.0f * fifth + 3.0f * square) / (3.0f * fifth + 2.0f * square);
-  }
-  return share <= 0.04045f ? share * (1 / 12.92f) : square * root;
+  return share <= 0.04045f ? share * (1 / 12.92f) : x * x * polynomial(squareRoot(x), kPower);
 }
 
+/** Above its knee, the cube root: the power 4/3 of the fourth root. */
 inline Floats compressed(Floats light) {
   constexpr float kKnee = 0.008856f;
-  return light > kKnee ? cubeRoot(larger(light, splat(kKnee))) : 7.787f * light + 16 / 116.0f;
+  // A Chebyshev fit of t^(4/3) from 0.3 to 1, to 1e-6.
+  constexpr float kPower[] = {-0.0109216237f, 0.467599037f, 1.01192796f, -0.907509202f, 0.695614615f, -0.322284321f, 0.0655740932f};
+  return light > kKnee ? polynomial(squareRoot(squareRoot(light)), kPower) : 7.787f * light + 16 / 116.0f;
 }
 
 /** Red, green and blue of the pixels from `i` on. */
@@ -51,15 +46,26 @@ inline std::array<Floats, 3> levelsAt(const Bands& components, size_t i) {
 
 void toLab(const Bands& components, float* out) {
   const size_t area = components.width * components.height;
-  for (size_t i = 0; i < area; i += kLanes) {
-    const auto [red, green, blue] = levelsAt(components, i);
-    const Floats r = linear(red), g = linear(green), b = linear(blue);
-    const Floats x = compressed(0.43395f * r + 0.37621f * g + 0.18984f * b);
-    const Floats y = compressed(0.21267f * r + 0.71516f * g + 0.07217f * b);
-    const Floats z = compressed(0.01776f * r + 0.10948f * g + 0.87276f * b);
-    storeUpTo(out + i, 116.0f * y - 16.0f, area - i);
-    storeUpTo(out + area + i, 500.0f * (x - y), area - i);
-    storeUpTo(out + 2 * area + i, 200.0f * (y - z), area - i);
+  // Each step runs over a block before the next, since a pixel alone would wait on its own roots.
+  constexpr size_t kBlock = 32;
+  for (size_t first = 0; first < area; first += kBlock * kLanes) {
+    const size_t count = std::min(kBlock, divideUp(area - first, kLanes));
+    std::array<Floats, 3> block[kBlock];
+    for (size_t v = 0; v < count; v++) block[v] = levelsAt(components, first + v * kLanes);
+    for (size_t v = 0; v < count; v++) {
+      for (Floats& level : block[v]) level = linear(level);
+    }
+    for (size_t v = 0; v < count; v++) {
+      const auto [r, g, b] = block[v];
+      block[v] = {compressed(0.43395f * r + 0.37621f * g + 0.18984f * b), compressed(0.21267f * r + 0.71516f * g + 0.07217f * b),
+                  compressed(0.01776f * r + 0.10948f * g + 0.87276f * b)};
+    }
+    for (size_t v = 0, i = first; v < count; v++, i += kLanes) {
+      const auto [x, y, z] = block[v];
+      storeUpTo(out + i, 116.0f * y - 16.0f, area - i);
+      storeUpTo(out + area + i, 500.0f * (x - y), area - i);
+      storeUpTo(out + 2 * area + i, 200.0f * (y - z), area - i);
+    }
   }
 }
 

@@ -183,6 +183,12 @@ struct Stop {
   double cost;
 };
 
+struct Graph {
+  size_t size;
+  const int32_t *starts, *targets;
+  const double *weights, *degrees;
+};
+
 struct Network {
   size_t size;
   const int32_t *starts, *targets, *sisters;
@@ -298,6 +304,7 @@ void toRgb(const Bands& components, uint8_t* out);
 size_t codeJpeg(const Preview& picture, const JpegTables& tables, uint8_t* out);
 void packColours(const Bands& lab, int32_t* out);
 void matchBlocks(const Matrix& now, const Matrix& before, int reach, int32_t* vectors);
+double matchedGap(const Bands& image, const float* other, size_t reach);
 void contrast(const Bands& image, const Writing& writing, float* out);
 void rootSteps(const Matrix& image, float gain, float* out);
 void saturate(const float* around, size_t count, float floor, float weight, float* values);
@@ -315,6 +322,7 @@ size_t mergeAlike(const Looks& looks, const BorderList& borders, const Cues& cue
 size_t mergeSure(size_t size, const double* degrees, const int32_t* regions, const BorderList& borders, size_t budget,
                  const MergeList& out);
 void minCut(const Network& network, const CutProblem& problem, uint8_t* out);
+void moveNodes(const Graph& graph, int32_t* labels, size_t count, size_t passes);
 void shiftImage(const Matrix& image, float dx, float dy, float* out);
 void compareBackground(const Bands& frame, const float* model, const Comparison& comparison, float* out);
 void sampleChanges(const float* now, const float* usual, const PixelSample& samples, double* out);

@@ -59,6 +59,25 @@ class PairRows {
   double* const out_;
 };
 
+/** Adds a row's runs to kBands columns of their regions' sums. The row is `available` values from the end of its band. */
+template <size_t kBands>
+void sumRuns(const float* row, size_t area, size_t available, const int32_t* labels, const int32_t* ends, size_t runs,
+             double* sums, size_t columns) {
+  for (size_t run = 0, begin = 0; run < runs; begin = ends[run++]) {
+    const size_t end = ends[run];
+    Floats own[4] = {};
+    size_t x = begin;
+    for (; x + kLanes < end; x += kLanes) {
+      for (size_t band = 0; band < kBands; band++) own[band] += load(row + band * area + x);
+    }
+    for (size_t band = 0; band < kBands; band++) {
+      own[band] += laneNumbers() < int32_t(end - x) ? loadUpTo(row + band * area + x, available - x) : Floats{};
+    }
+    const Quad totals = sumsOf(foldSum(own[0]), foldSum(own[1]), foldSum(own[2]), foldSum(own[3]));
+    for (size_t band = 0; band < kBands; band++) sums[labels[begin] * columns + band] += totals[band];
+  }
+}
+
 }  // namespace
 
 void lookUp(const int32_t* indices, size_t count, const int32_t* table, int32_t* out) {
@@ -82,16 +101,9 @@ void sumRegions(const Bands& image, const Labels& labels, double* sums) {
     const int32_t* own = labels.values + row;
     const size_t runs = findRunEnds(own, width, 1, ends);
     for (size_t run = 0, begin = 0; run < runs; begin = ends[run++]) sums[own[begin] * columns] += ends[run] - begin;
-    for (size_t band = 0; band < image.count; band++) {
-      const float* values = image.values + band * area + row;
-      for (size_t run = 0, begin = 0; run < runs; begin = ends[run++]) {
-        const size_t end = ends[run];
-        Floats sum = {};
-        size_t x = begin;
-        for (; x + kLanes < end; x += kLanes) sum += load(values + x);
-        sum += laneNumbers() < int32_t(end - x) ? loadUpTo(values + x, area - row - x) : Floats{};
-        sums[own[begin] * columns + band + 1] += sumOf(sum);
-      }
+    for (size_t band = 0; band < image.count; band += 3) {
+      const auto sum = image.count - band == 1 ? sumRuns<1> : image.count - band == 2 ? sumRuns<2> : sumRuns<3>;
+      sum(image.values + band * area + row, area, area - row, own, ends, runs, sums + band + 1, columns);
     }
   }
 }

@@ -1,5 +1,6 @@
 // Grows superpixels. src/methods/superpixels/grow.ts gives the rule.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -13,6 +14,7 @@ namespace {
 
 using FourInts = int32_t __attribute__((vector_size(16)));
 using TwoLongs = int64_t __attribute__((vector_size(16)));
+using FourWords = uint32_t __attribute__((vector_size(16)));
 
 inline uint32_t bitsOf(FourInts flags) {
 #if defined(__SSE2__)
@@ -23,146 +25,166 @@ inline uint32_t bitsOf(FourInts flags) {
 #endif
 }
 
+/** Stores the lanes whose bit is set, side by side, and anything after them. */
+inline void storeChosen(int32_t* to, FourInts values, uint32_t bits) {
+#if defined(__AVX2__)
+  static constexpr auto kChosen = [] {
+    std::array<std::array<int32_t, 4>, 16> table = {};
+    for (size_t set = 0; set < table.size(); set++) {
+      for (size_t lane = 0, found = 0; lane < 4; lane++) {
+        if (set >> lane & 1) table[set][found++] = lane;
+      }
+    }
+    return table;
+  }();
+  store(to, _mm_permutevar_ps(__m128(values), load<__m128i>(kChosen[bits].data())));
+#else
+  for (size_t lane = 0; lane < 4; to += bits >> lane++ & 1) *to = values[lane];
+#endif
+}
+
 constexpr int32_t kBuckets = 256;
 constexpr float kBucketsALevel = 2;
-constexpr int16_t kTaken = -1;
+constexpr size_t kLookahead = 6;
 
-/** The image has a border of taken pixels, so that no step needs a test for the edge. */
+/** A pixel's claim has the best bucket that it waits in, or kBuckets, in its high half, and that offer's region in its low. */
+constexpr int32_t kUnclaimed = kBuckets << 16;
+constexpr int32_t kTaken = INT32_MIN;
+constexpr int32_t kLowHalf = 0xffff;
+
 struct Pixel {
-  uint8_t colour[4];
-  uint16_t region;
-  /** The best bucket that it waits in, kBuckets if none, or kTaken. */
-  int16_t offer;
+  int32_t colour, claim;
 };
+
+inline Quad colourOf(const Pixel& pixel) {
+  const FourInts bytes = pixel.colour & FourInts{0xff, 0xff00, 0xff0000, 0};
+  return __builtin_convertvector(bytes, Quad) * Quad{1, 1 / 256.0f, 1 / 65536.0f, 0};
+}
 
 struct Region {
   Quad mean;
   float area, x, y;
 };
 
-struct Place {
-  uint16_t x, y;
-};
-
-/** The pixels that wait at one level. */
+/** The pixels that wait at one level, each as y in the high half of a word and x in the low. */
 struct Bucket {
-  std::vector<Place> room;
+  std::vector<int32_t> room;
   size_t count = 0;
 };
 
+/** The image gets a border of taken pixels, so that no step needs a test for the edge. */
 class Growth {
  public:
   Growth(const Packed& image, size_t count, float pull) : stride_(image.width + 2), pull_(pull), regions_(count) {
-    thread_local Scratch<Pixel> pixels;
-    thread_local std::vector<Bucket> buckets(kBuckets + 1);
-    pixels_ = pixels.take(stride_ * (image.height + 2));
+    thread_local Scratch<Pixel> scratch;
+    thread_local std::vector<Bucket> buckets(kBuckets);
+    pixels_ = scratch.take(stride_ * (image.height + 2));
+    const Pixel outside = {0, kTaken};
+    Pixel* to = std::fill_n(pixels_, stride_ + 1, outside);
+    for (size_t y = 0; y < image.height; y++) {
+      for (size_t x = 0; x < image.width; x++) to[x] = {image.colours[y * image.width + x], kUnclaimed};
+      to = std::fill_n(to + image.width, 2, outside);
+    }
+    std::fill_n(to, stride_ - 1, outside);
     buckets_ = buckets.data();
     for (Bucket& bucket : buckets) bucket.count = 0;
-    const Pixel outside = {{}, 0, kTaken};
-    std::fill_n(pixels_, stride_, outside);
-    std::fill_n(pixels_ + (image.height + 1) * stride_, stride_, outside);
-    for (size_t y = 0; y < image.height; y++) {
-      Pixel* row = pixels_ + (y + 1) * stride_;
-      row[0] = row[stride_ - 1] = outside;
-      for (size_t x = 0; x < image.width; x++) {
-        row[x + 1] = {{}, 0, kBuckets};
-        store(row[x + 1].colour, image.colours[y * image.width + x] & 0xffffff);
-      }
-    }
   }
 
-  void seed(uint16_t region, uint16_t x, uint16_t y) {
+  void seed(int32_t region, uint32_t x, uint32_t y) {
     regions_[region] = {Quad{}, 0, float(x), float(y)};
-    at(x, y).region = region;
-    at(x, y).offer = 0;
-    enqueue({x, y}, 0);
+    pixels_[y * stride_ + x].claim = region;
+    enqueue(y << 16 | x, 0);
   }
 
-  /** A bucket is emptied as one wave, last in first. Its pixels are known ahead, and so can be fetched. */
   void run() {
-    constexpr size_t kLookahead = 6;
-    Bucket& wave = buckets_[kBuckets];
     while (lowest_ < kBuckets) {
-      if (buckets_[lowest_].count == 0) {
+      if (buckets_[lowest_].count > 0) {
+        takeWave(buckets_[lowest_]);
+      } else {
         lowest_++;
-        continue;
-      }
-      const size_t waiting = std::exchange(buckets_[lowest_].count, 0);
-      if (wave.room.size() < waiting) wave.room.resize(2 * waiting);
-      // Those that were taken from a lower bucket are left out first, with no branch.
-      const Place* from = buckets_[lowest_].room.data();
-      Place* places = wave.room.data();
-      size_t count = 0;
-      for (size_t i = waiting; i-- > 0;) {
-        places[count] = from[i];
-        count += at(from[i].x, from[i].y).offer != kTaken;
-      }
-      for (size_t i = 0; i < count; i++) {
-        const Place ahead = places[std::min(i + kLookahead, count - 1)];
-        __builtin_prefetch(&at(ahead.x, ahead.y - 1));
-        __builtin_prefetch(&at(ahead.x, ahead.y + 1));
-        __builtin_prefetch(&regions_[at(ahead.x, ahead.y).region]);
-        take(places[i]);
       }
     }
   }
 
-  Pixel& at(size_t x, size_t y) { return pixels_[y * stride_ + x]; }
+  int32_t regionAt(size_t x, size_t y) const { return pixels_[y * stride_ + x].claim & kLowHalf; }
 
  private:
-  static Quad colourOf(const Pixel& pixel) {
-    const FourInts bytes = load<int32_t>(pixel.colour) & FourInts{0xff, 0xff00, 0xff0000, 0};
-    return __builtin_convertvector(bytes, Quad) * Quad{1, 1 / 256.0f, 1 / 65536.0f, 0};
-  }
+  Pixel* pixelAt(uint32_t place) const { return pixels_ + (place >> 16) * stride_ + (place & kLowHalf); }
 
-  void take(Place place) {
-    Pixel& pixel = at(place.x, place.y);
-    if (pixel.offer == kTaken) return;
-    pixel.offer = kTaken;
-    Region& region = regions_[pixel.region];
-    region.mean += (colourOf(pixel) - region.mean) * (1 / ++region.area);
-    offerAround(place, pixel.region);
-  }
-
-  void enqueue(Place place, int32_t level) {
+  void enqueue(int32_t place, int32_t level) {
     Bucket& bucket = buckets_[level];
     if (__builtin_expect(bucket.count == bucket.room.size(), false)) bucket.room.resize(2 * bucket.count + 64);
     bucket.room[bucket.count++] = place;
     lowest_ = std::min(lowest_, level);
   }
 
-  /** All four neighbours are priced at once. On average little more than one takes the offer. */
-  void offerAround(Place place, uint16_t id) {
-    constexpr int kAcross[4] = {-1, 1, 0, 0}, kDown[4] = {0, 0, -1, 1};
-    const Region& region = regions_[id];
-    Pixel* const centre = &at(place.x, place.y);
-    const ptrdiff_t hops[4] = {-1, 1, -ptrdiff_t(stride_), ptrdiff_t(stride_)};
-    const auto pair = [&](size_t a, size_t b) { return FourInts(TwoLongs{load<int64_t>(centre + hops[a]), load<int64_t>(centre + hops[b])}); };
-    const FourInts across = pair(0, 1), down = pair(2, 3);
-    const FourInts colours = {across[0], across[2], down[0], down[2]}, states = {across[1], across[3], down[1], down[3]};
-    const auto gap = [&](int band) { return __builtin_convertvector(colours >> 8 * band & 0xff, Quad) - region.mean[band]; };
-    const Quad dx = place.x - region.x + Quad{-1, 1, 0, 0};
-    const Quad dy = place.y - region.y + Quad{0, 0, -1, 1};
+  /**
+   * Empties a bucket, last in first. The offers that are taken up are listed, and join their buckets only afterwards.
+   * No branch then depends on a pixel's price, so that the processor can work on several pixels at once.
+   */
+  void takeWave(Bucket& bucket) {
+    const size_t waiting = std::exchange(bucket.count, 0);
+    // Each pixel makes up to four offers, of a place and a level.
+    if (wave_.size() < 9 * waiting) wave_.resize(2 * 9 * waiting);
+    int32_t *places = wave_.data(), *offered = places + waiting, *levels = offered + 4 * waiting;
+    size_t count = 0, offers = 0;
+    for (size_t i = waiting; i-- > 0;) {
+      places[count] = bucket.room[i];
+      count += pixelAt(bucket.room[i])->claim >= 0;
+    }
+    for (size_t i = 0; i < count; i++) {
+      const Pixel* ahead = pixelAt(places[std::min(i + kLookahead, count - 1)]);
+      __builtin_prefetch(ahead - stride_);
+      __builtin_prefetch(ahead + stride_);
+      __builtin_prefetch(&regions_[ahead->claim & kLowHalf]);
+      offers += take(places[i], offered + offers, levels + offers);
+    }
+    for (size_t i = 0; i < offers; i++) enqueue(offered[i], levels[i]);
+  }
+
+  /** Adds a pixel to its region, and prices its four neighbours. Lists those that take the offer, and returns how many do. */
+  size_t take(uint32_t place, int32_t* offered, int32_t* offeredLevels) {
+    Pixel* const own = pixelAt(place);
+    Pixel *const above = own - stride_, *const below = own + stride_;
+    const int32_t id = own->claim & kLowHalf;
+    if (own->claim < 0) return 0;  // Two seeds lay on one pixel.
+    own->claim = kTaken | id;
+    Region& region = regions_[id];
+    const Quad mean = region.mean += (colourOf(*own) - region.mean) * (1 / ++region.area);
+
+    const FourInts across = FourInts(TwoLongs{load<int64_t>(own - 1), load<int64_t>(own + 1)});
+    const FourInts down = FourInts(TwoLongs{load<int64_t>(above), load<int64_t>(below)});
+    const FourInts colours = {across[0], across[2], down[0], down[2]}, old = {across[1], across[3], down[1], down[3]};
+    const auto gap = [&](int band) { return __builtin_convertvector(colours >> 8 * band & 0xff, Quad) - mean[band]; };
+    const FourInts places = FourInts(place + FourWords{-1u, 1, -65536u, 65536});
+    const Quad dx = __builtin_convertvector(places & kLowHalf, Quad) - region.x;
+    const Quad dy = __builtin_convertvector(FourInts(FourWords(places) >> 16), Quad) - region.y;
     Quad gaps = (gap(0) * gap(0) + gap(2) * gap(2)) + gap(1) * gap(1) + pull_ * (dx * dx + dy * dy);
     for (size_t i = 0; i < 4; i++) gaps[i] = kBucketsALevel * std::sqrt(gaps[i]);
     const FourInts levels = __builtin_convertvector(gaps < kBuckets - 1.0f ? gaps : kBuckets - 1.0f, FourInts);
-    const FourInts offers = states >> 16;
-    const FourInts again = ((states & 0xffff) == int32_t{id}) & (offers < kBuckets);
-    int32_t chosen[4];
-    store(chosen, levels);
-    for (uint32_t bits = bitsOf((levels < offers) & ~again); bits != 0; bits &= bits - 1) {
-      const int i = __builtin_ctz(bits);
-      store(&centre[hops[i]].region, int32_t{id} | chosen[i] << 16);
-      enqueue({uint16_t(place.x + kAcross[i]), uint16_t(place.y + kDown[i])}, chosen[i]);
-    }
+
+    const FourInts again = ((old & kLowHalf) == id) & (old < kUnclaimed);
+    const FourInts better = (levels < old >> 16) & ~again;
+    const FourInts claimed = better ? levels << 16 | id : old;
+    // Whole pixels, since a load can take its bytes from one store that is still under way, but not from two.
+    const TwoLongs sides = TwoLongs(FourInts{colours[0], claimed[0], colours[1], claimed[1]});
+    const TwoLongs ends = TwoLongs(FourInts{colours[2], claimed[2], colours[3], claimed[3]});
+    store(own - 1, sides[0]);
+    store(own + 1, sides[1]);
+    store(above, ends[0]);
+    store(below, ends[1]);
+    const uint32_t bits = bitsOf(better);
+    storeChosen(offered, places, bits);
+    storeChosen(offeredLevels, levels, bits);
+    return __builtin_popcount(bits);
   }
 
   const size_t stride_;
   const float pull_;
   std::vector<Region> regions_;
   Pixel* pixels_;
-  /** One more holds the wave. */
   Bucket* buckets_;
+  std::vector<int32_t> wave_;
   int32_t lowest_ = 0;
 };
 
@@ -173,7 +195,7 @@ void growRegions(const Packed& image, const int32_t* seeds, size_t count, float 
   for (size_t i = 0; i < count; i++) growth.seed(i, seeds[i] % image.width + 1, seeds[i] / image.width + 1);
   growth.run();
   for (size_t y = 0; y < image.height; y++) {
-    for (size_t x = 0; x < image.width; x++) *labels++ = growth.at(x + 1, y + 1).region;
+    for (size_t x = 0; x < image.width; x++) *labels++ = growth.regionAt(x + 1, y + 1);
   }
 }
 

@@ -9,6 +9,7 @@ import type {
   Field,
   Gaussians,
   GeodesicFilters,
+  Graph,
   Held,
   JpegTables,
   Labels,
@@ -114,6 +115,8 @@ export interface Kernels {
   packColours(lab: Bands, out: Int32Array): void;
   /** Improves x and y of each block in `vectors`: by its neighbours' vectors, then by all within `reach` of the best. */
   matchBlocks(now: Matrix, before: Matrix, reach: number, vectors: Int32Array): void;
+  /** The summed absolute difference of each whole block of `other` from its best match within `reach` in `image`. */
+  matchedGap(image: Bands, other: Float32Array, reach: number): number;
   /** Cumani's contrast: the root of the larger eigenvalue. */
   contrast(image: Bands, writing: Writing, out: Float32Array): void;
   /** Two bands: `gain` times the root of the step to the next pixel across, and down. At an edge it is to the one before. */
@@ -148,6 +151,8 @@ export interface Kernels {
   mergeSure(degrees: Float64Array, regions: Int32Array, borders: BorderList, budget: number, out: MergeList): number;
   /** Marks the smallest of the sets that pay least, and updates the flows. */
   minCut(network: Network, problem: CutProblem, out: Uint8Array): void;
+  /** Changes the labels, from the last node to the first, wherever that lowers the normalized cut. */
+  moveNodes(graph: Graph, regions: Labels, passes: number): void;
   /** out(x, y) = image(x + dx, y + dy), bilinearly. Edges repeat. */
   shiftImage(image: Matrix, dx: number, dy: number, out: Float32Array): void;
   /** Each pixel's log-odds of foreground. The frame has three bands, and the model BACKGROUND_BANDS. */

@@ -385,3 +385,16 @@ export interface PixelSample {
   readonly holds: Float32Array;
   readonly most: number;
 }
+
+/**
+ * The one sparse graph: undirected, with each edge in the rows of both its ends. Loops are not
+ * stored. They matter only through the degrees, so a node's loop is its degree less its edges.
+ */
+export interface Graph {
+  readonly size: number;
+  /** Node i has the entries from `starts[i]` to `starts[i + 1]`. */
+  readonly starts: Int32Array;
+  readonly targets: Int32Array;
+  readonly weights: Float64Array;
+  readonly degrees: Float64Array;
+}

@@ -9,7 +9,7 @@ export type Temperament = Pick<Plan, 'allocatesMuch' | 'spreadsThin'>;
 // full collection every dozen frames; with more room, cheap scavenges free them first. A pipeline that
 // makes much other garbage would fill all that room, and so gets less.
 const ROOMY_HEAP = { growthPercent: 400, youngMegabytes: 48 };
-const TIGHT_HEAP = { growthPercent: 200, youngMegabytes: 12 };
+const TIGHT_HEAP = { growthPercent: 200, youngMegabytes: 24 };
 /** Without it, compiling takes a fifth of a run of some seconds. */
 const LEAN_COMPILER = ['--max-inlined-bytecode-size-cumulative=200'];
 /** These are not in every later Node. */

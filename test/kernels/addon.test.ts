@@ -36,6 +36,8 @@ const borders = () => ({ from: Int32Array.of(0, 1), to: Int32Array.of(1, 2), wei
 const merges = () => ({ regions: new Int32Array(6), costs: new Float64Array(3) });
 
 const VALID = {
+  matchedGap: () => [image(), floats(12), 1],
+  moveNodes: () => [gridGraph(3, 2, 4), regions(), 2],
   addMask: () => [new Uint8Array(4), { x0: 1, y0: 0, x1: 3, y1: 2 }, new Uint8Array(6), 3],
   sampleChanges: () => [
     floats(6),
@@ -205,6 +207,7 @@ describe.each(usableVariants().variants.slice(1))('the %s addon', (variant) => {
     ['codeJpeg', (words) => words[1].order.fill(64), /does not exist/],
     ['codeJpeg', (words) => words[1].steps.fill(0), /out of range/],
     ['sampleChanges', (words) => words[2].places.fill(6), /outside the picture/],
+    ['moveNodes', (words) => words[1].labels.fill(2), /does not exist/],
     ['lookUp', (words) => words[0].fill(2), /does not exist/],
     ['mergeSure', (words) => words[2].to.fill(3), /does not exist/],
     ['mergeSure', (words) => words[2].to.set([1, 0]), /repeat a pair/],

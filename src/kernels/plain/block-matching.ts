@@ -1,3 +1,4 @@
+import type { Bands } from '../types.js';
 import { type Matrix, MOTION_BLOCK } from '../types.js';
 
 /** The mean difference that a step of one pixel from the guess must make up for, up to so many steps. */
@@ -48,4 +49,37 @@ export function matchBlocks(now: Matrix, before: Matrix, reach: number, vectors:
     const [x, y] = vectors.subarray(2 * block);
     for (let dy = y - reach; dy <= y + reach; dy++) for (let dx = x - reach; dx <= x + reach; dx++) consider(dx, dy);
   }
+}
+
+/** The difference of the blocks that start at `from` and `to`. It gives up once that is past `limit`. */
+function blockGap(
+  { values, width, height }: Bands,
+  from: number,
+  other: Float32Array,
+  to: number,
+  limit: number,
+): number {
+  let sum = 0;
+  for (let plane = 0; plane < values.length; plane += width * height) {
+    for (let row = plane; row < plane + MOTION_BLOCK * width && sum < limit; row += width) {
+      for (let i = row; i < row + MOTION_BLOCK; i++) sum += Math.abs(values[from + i] - other[to + i]);
+    }
+  }
+  return sum;
+}
+
+export function matchedGap(image: Bands, other: Float32Array, reach: number): number {
+  const { width, height } = image;
+  let sum = 0;
+  for (let top = 0; top + MOTION_BLOCK <= height; top += MOTION_BLOCK) {
+    for (let left = 0; left + MOTION_BLOCK <= width; left += MOTION_BLOCK) {
+      let least = Infinity;
+      for (let y = Math.max(top - reach, 0); y <= Math.min(top + reach, height - MOTION_BLOCK); y++) {
+        for (let x = Math.max(left - reach, 0); x <= Math.min(left + reach, width - MOTION_BLOCK); x++)
+          least = Math.min(least, blockGap(image, y * width + x, other, top * width + left, least));
+      }
+      sum += least;
+    }
+  }
+  return sum;
 }

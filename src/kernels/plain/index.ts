@@ -6,7 +6,7 @@ import { assignPath } from './assign-path.js';
 import { assignTree } from './assign-tree.js';
 import { compareBackground, learnBackground, sampleChanges, shiftImage } from './background.js';
 import { addMask, countPositive, findRuns, measureBlob, paintRuns } from './blobs.js';
-import { matchBlocks } from './block-matching.js';
+import { matchBlocks, matchedGap } from './block-matching.js';
 import { packColours, toLab, toRgb } from './colour.js';
 import { boundProducts, compareRows, firstAbove } from './compare.js';
 import { combine, cosines, decay, multiplyInto } from './dense.js';
@@ -20,6 +20,7 @@ import { alongMainAxis } from './main-axis.js';
 import { mergeAlike, mergeSure } from './merge-by-cost.js';
 import { minCut } from './min-cut.js';
 import { refineMotion } from './motion.js';
+import { moveNodes } from './move-nodes.js';
 import { columnProducts, multiply } from './multiply.js';
 import { holdStill, project } from './project.js';
 import { addCells, toPower } from './radar.js';
@@ -60,6 +61,7 @@ export const plainKernels: Kernels = {
   codeJpeg,
   packColours,
   matchBlocks,
+  matchedGap,
   contrast,
   toPower,
   addCells,
@@ -77,6 +79,7 @@ export const plainKernels: Kernels = {
   refineMotion,
   mergeRegions,
   minCut,
+  moveNodes,
   shiftImage,
   compareBackground,
   sampleChanges,

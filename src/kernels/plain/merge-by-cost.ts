@@ -20,14 +20,19 @@ const LIGHTNESS_SHARE = 0.5;
 /** Beyond this many pixels a frame, a difference in motion is no surer a sign, and is often a mismatch. */
 const MOST_MOTION = 4;
 
+export function squaredColourGap({ values: p }: Matrix, a: number, { values: q }: Matrix, b: number): number {
+  const i = a * FEATURES + COLOUR;
+  const j = b * FEATURES + COLOUR;
+  return LIGHTNESS_SHARE * (p[i] - q[j]) ** 2 + (p[i + 1] - q[j + 1]) ** 2 + (p[i + 2] - q[j + 2]) ** 2;
+}
+
 /** The gap between row `a` of one set of means and row `b` of another, borders aside. */
-export function gapBetween({ values: p }: Matrix, a: number, { values: q }: Matrix, b: number, cues: Cues): number {
+export function gapBetween(first: Matrix, a: number, second: Matrix, b: number, cues: Cues): number {
+  const p = first.values;
+  const q = second.values;
   const i = a * FEATURES;
   const j = b * FEATURES;
-  const colour =
-    LIGHTNESS_SHARE * (p[i + COLOUR] - q[j + COLOUR]) ** 2 +
-    (p[i + COLOUR + 1] - q[j + COLOUR + 1]) ** 2 +
-    (p[i + COLOUR + 2] - q[j + COLOUR + 2]) ** 2;
+  const colour = squaredColourGap(first, a, second, b);
   const texture = (p[i + TEXTURE] - q[j + TEXTURE]) ** 2 + (p[i + TEXTURE + 1] - q[j + TEXTURE + 1]) ** 2;
   const motion = Math.sqrt((p[i + MOTION] - q[j + MOTION]) ** 2 + (p[i + MOTION + 1] - q[j + MOTION + 1]) ** 2);
   // Where the two look the very same, nothing could have shown them to move apart.

@@ -8,7 +8,7 @@ import type { z } from 'zod';
 import { kernels } from '../../kernels/load.js';
 import type { Matrix } from '../../kernels/types.js';
 import { groupsAfter } from '../graph/agglomerate.js';
-import type { Edges } from '../graph/edges.js';
+import { type Edges, withLoops } from '../graph/edges.js';
 import { type Grouping, totalsOf } from '../graph/grouping.js';
 import { between, section, whole } from '../options.js';
 import { gapBetween, mergeSuperpixels } from '../superpixels/cues.js';
@@ -61,12 +61,6 @@ function linksWithin({ count, means, borders }: Superpixels, options: AffinityOp
     return ((2 * length) / (perimeters[from[e]] + perimeters[to[e]])) * Math.max(Math.exp(-gap), LEAST_AFFINITY);
   });
   return { from, to, weights };
-}
-
-/** Adds an edge from each of `count` nodes to itself. */
-export function withLoops({ from, to, weights }: Edges, count: number, weightOf: (node: number) => number): Edges {
-  const nodes = Array.from({ length: count }, (_, node) => node);
-  return { from: from.concat(nodes), to: to.concat(nodes), weights: weights.concat(nodes.map(weightOf)) };
 }
 
 function linksBack(

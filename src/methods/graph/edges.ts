@@ -34,3 +34,9 @@ export class EdgeSums implements Edges {
     return this.latest[high];
   }
 }
+
+/** Adds an edge from each of `count` nodes to itself. */
+export function withLoops({ from, to, weights }: Edges, count: number, weightOf: (node: number) => number): Edges {
+  const nodes = Array.from({ length: count }, (_, node) => node);
+  return { from: from.concat(nodes), to: to.concat(nodes), weights: weights.concat(nodes.map(weightOf)) };
+}

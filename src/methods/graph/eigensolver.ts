@@ -4,7 +4,7 @@
 import { kernels } from '../../kernels/load.js';
 import type { Matrix, SparseMatrix } from '../../kernels/types.js';
 import { symmetricEigen } from '../maths/eigen.js';
-import { firstColumns, product, transpose, zeros } from '../maths/matrix.js';
+import { columnDots, firstColumns, product, scaled, zeros } from '../maths/matrix.js';
 import { seededRandom } from '../maths/random.js';
 import { type Graph, outerDegrees } from './graph.js';
 
@@ -53,13 +53,11 @@ function laplacianOf(graph: Graph): { laplacian: SparseMatrix; bound: number } {
   return { laplacian, bound };
 }
 
-function scaleRows({ values, rows, columns }: Matrix, scaleOf: (row: number) => number): Matrix {
-  const out = zeros(rows, columns);
-  for (let row = 0; row < rows; row++) {
-    const scale = scaleOf(row);
-    for (let i = row * columns; i < (row + 1) * columns; i++) out.values[i] = scale * values[i];
-  }
-  return out;
+/** D^1/2 as a column. */
+function rootDegrees({ size, degrees }: Graph): Matrix {
+  const roots = zeros(size, 1);
+  for (let node = 0; node < size; node++) roots.values[node] = Math.sqrt(degrees[node]);
+  return roots;
 }
 
 /** The inverse of the Cholesky factor of a block's dot products: it makes the block orthonormal. */
@@ -84,11 +82,10 @@ function whitening({ values: products, rows: size }: Matrix): Matrix {
 
 /** The best approximations to eigenpairs that lie in the span of `block` (Rayleigh-Ritz). */
 function ritzPairs(laplacian: SparseMatrix, block: Matrix): Spectrum {
-  const columns = transpose(block);
-  const basis = product(block, whitening(product(columns, columns)));
+  const basis = product(block, whitening(columnDots(block, block)));
   const image = zeros(basis.rows, basis.columns);
   kernels().sparseStep(laplacian, basis, { product: -1, own: 0, old: 0 }, image.values);
-  const { values: small, rows: size } = product(transpose(basis), transpose(image));
+  const { values: small, rows: size } = columnDots(basis, image);
   const rows = Array.from({ length: size }, (_, i) =>
     new Float64Array(size).map((_cell, j) => (small[i * size + j] + small[j * size + i]) / 2),
   );
@@ -111,12 +108,13 @@ function filter(laplacian: SparseMatrix, block: Matrix, from: number, bound: num
   return current;
 }
 
-function startingBlock({ size, degrees }: Graph, count: number, start: Matrix | undefined): Matrix {
-  const usable = start?.rows === size && start.columns === count;
-  const block = usable ? scaleRows(start, (node) => Math.sqrt(degrees[node])) : zeros(size, count);
+function startingBlock(roots: Matrix, count: number, start: Matrix | undefined): Matrix {
+  const size = roots.rows;
+  const block = start?.rows === size && start.columns === count ? scaled(start, roots) : zeros(size, count);
   const random = seededRandom(size);
   const noise = START_NOISE / Math.sqrt(size);
-  for (let i = 0; i < block.values.length; i++) block.values[i] += noise * (random() - 0.5);
+  const { values } = block;
+  for (let i = 0; i < values.length; i++) values[i] += noise * (random() - 0.5);
   return block;
 }
 
@@ -124,6 +122,7 @@ function startingBlock({ size, degrees }: Graph, count: number, start: Matrix | 
 export function smallestEigenpairs(graph: Graph, { count: wanted, start, rounds, degree }: Solving): Spectrum {
   const { laplacian, bound } = laplacianOf(graph);
   const count = Math.min(wanted, graph.size);
+  const roots = rootDegrees(graph);
   let pairs: Spectrum;
   if (graph.size <= 2 * count) {
     // A block this wide would be nearly dependent, and the whole space costs little more.
@@ -132,11 +131,12 @@ export function smallestEigenpairs(graph: Graph, { count: wanted, start, rounds,
     const { values, vectors } = ritzPairs(laplacian, identity);
     pairs = { values: values.slice(0, count), vectors: firstColumns(vectors, count) };
   } else {
-    pairs = ritzPairs(laplacian, startingBlock(graph, count, start));
+    pairs = ritzPairs(laplacian, startingBlock(roots, count, start));
     for (let round = 0; round < rounds; round++) {
       const from = Math.min(Math.max(pairs.values[count - 1], 1e-6 * bound), 0.9 * bound);
       pairs = ritzPairs(laplacian, filter(laplacian, pairs.vectors, from, bound, degree));
     }
   }
-  return { ...pairs, vectors: scaleRows(pairs.vectors, (node) => 1 / Math.sqrt(graph.degrees[node])) };
+  for (let node = 0; node < graph.size; node++) roots.values[node] = 1 / roots.values[node];
+  return { ...pairs, vectors: scaled(pairs.vectors, roots) };
 }

@@ -1,17 +1,7 @@
+import type { Graph } from '../../kernels/types.js';
 import type { Edges } from './edges.js';
 
-/**
- * The one sparse graph: undirected, with each edge in the rows of both its ends. Loops are not
- * stored. They matter only through the degrees, so a node's loop is its degree less its edges.
- */
-export interface Graph {
-  readonly size: number;
-  /** Node i has the entries from `starts[i]` to `starts[i + 1]`. */
-  readonly starts: Int32Array;
-  readonly targets: Int32Array;
-  readonly weights: Float64Array;
-  readonly degrees: Float64Array;
-}
+export type { Graph };
 
 /** An edge from a node to itself adds to its degree once. No other edge may repeat. */
 export function graphOf(size: number, { from, to, weights: given }: Edges): Graph {

@@ -34,6 +34,20 @@ export function productInto(out: Float32Array, left: Matrix, right: Matrix): voi
   kernels().multiplyInto(left, right, { left: false, right: false }, { scale: 1, adds: false }, out);
 }
 
+/** transpose(left) * right: the dot products of their columns. */
+export function columnDots(left: Matrix, right: Matrix): Matrix {
+  const out = zeros(left.columns, right.columns);
+  kernels().multiplyInto(left, right, { left: true, right: false }, { scale: 1, adds: false }, out.values);
+  return out;
+}
+
+/** Value by value. A lone row or column of `scales` is repeated. */
+export function scaled(matrix: Matrix, scales: Matrix): Matrix {
+  const out = zeros(matrix.rows, matrix.columns);
+  kernels().combine(matrix, scales, true, { scale: 1, adds: false }, out.values);
+  return out;
+}
+
 /** The sum of the rows, each times its weight. */
 export function mixRows(matrix: Matrix, weights: Float32Array): Float32Array {
   const out = new Float32Array(matrix.columns);

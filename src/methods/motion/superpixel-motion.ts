@@ -6,13 +6,14 @@ import { kernels } from '../../kernels/load.js';
 import { type Matrix, MOTION_BLOCK, type Packed, type SparseMatrix } from '../../kernels/types.js';
 import { graphOf } from '../graph/graph.js';
 import { type Bands, bandOf, packColours } from '../picture/bands.js';
-import { gapBetween } from '../superpixels/cues.js';
+import { squaredColourGap } from '../superpixels/cues.js';
 import { FEATURES, MOTION, type Superpixels } from '../superpixels/superpixels.js';
 import { type BlockMotion, matchBlocks, pyramidOf, vectorAt } from './block-matching.js';
 
 /** The cost of a pixel's disagreement with all the neighbours, in levels of mean difference. */
 const SMOOTHNESS = 1;
-const LIKENESS = { colour: 0.1, texture: 0, motion: 0, boundary: 0 };
+/** A neighbour's pull falls by so many nats for each unit of CIELAB between them. */
+const COLOUR_FALLOFF = 0.1;
 
 /** What the next frame is matched against. */
 export interface MotionReference extends Packed {
@@ -30,10 +31,11 @@ export function referenceOf(image: Bands): MotionReference {
 
 /** Each superpixel's neighbours share SMOOTHNESS, by the length of the border and by how alike they look. */
 function pulls({ count, borders, means }: Superpixels): SparseMatrix {
-  const likeness = borders.weights.map(
-    (length, e) => length * Math.exp(-gapBetween(means, borders.from[e], means, borders.to[e], LIKENESS)),
-  );
-  const { starts, targets, weights, degrees } = graphOf(count, { ...borders, weights: likeness });
+  const { from, to } = borders;
+  const likeness = borders.weights.slice();
+  for (let e = 0; e < likeness.length; e++)
+    likeness[e] *= Math.exp(-COLOUR_FALLOFF * Math.sqrt(squaredColourGap(means, from[e], means, to[e])));
+  const { starts, targets, weights, degrees } = graphOf(count, { from, to, weights: likeness });
   const values = new Float32Array(weights.length);
   for (let node = 0; node < count; node++) {
     for (let i = starts[node]; i < starts[node + 1]; i++) values[i] = (SMOOTHNESS * weights[i]) / degrees[node];

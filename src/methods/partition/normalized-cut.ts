@@ -4,71 +4,21 @@
 //
 // Relaxed, this keeps the eigenvectors whose eigenvalue is below the reward. So the count needs no
 // setting, and the search can start from the last frame's regions and change only what pays.
+import { kernels } from '../../kernels/load.js';
 import { agglomerate, groupsAfter } from '../graph/agglomerate.js';
 import { edgesOf, type Graph, outerDegrees } from '../graph/graph.js';
 import { compact, type Grouping, lookUp } from '../graph/grouping.js';
 import { reduceGraph } from '../graph/reduction.js';
 
 const MOVE_PASSES = 4;
-const LEAST_GAIN = 1e-9;
+/** A part with less of its region's volume is only rounding. */
+const LEAST_SHARE = 1e-9;
 
 /** Moves single nodes to a neighbouring region while that lowers the cut. No region is emptied. */
-export function moveNodes(graph: Graph, regions: Grouping): Grouping {
-  const { size, starts, targets, weights, degrees } = graph;
-  const labels = regions.labels.slice();
-  const outer = outerDegrees(graph);
-  const [cuts, volumes, sizes, links] = [0, 1, 2, 3].map(() => new Float64Array(regions.count));
-  for (let node = 0; node < size; node++) {
-    volumes[labels[node]] += degrees[node];
-    sizes[labels[node]]++;
-    for (let i = starts[node]; i < starts[node + 1]; i++)
-      if (labels[targets[i]] !== labels[node]) cuts[labels[node]] += weights[i];
-  }
-
-  function isOnBorder(node: number): boolean {
-    for (let i = starts[node]; i < starts[node + 1]; i++) if (labels[targets[i]] !== labels[node]) return true;
-    return false;
-  }
-
-  function move(node: number): boolean {
-    const own = labels[node];
-    const rest = volumes[own] - degrees[node];
-    if (sizes[own] === 1 || rest <= 0) return false;
-    for (let i = starts[node]; i < starts[node + 1]; i++) links[labels[targets[i]]] += weights[i];
-    const cutLeft = cuts[own] - outer[node] + 2 * links[own];
-    const leaving = cutLeft / rest - cuts[own] / volumes[own];
-    let best = own;
-    let bestCut = 0;
-    let least = -LEAST_GAIN;
-    for (let i = starts[node]; i < starts[node + 1]; i++) {
-      const other = labels[targets[i]];
-      if (other === own || links[other] === 0) continue;
-      const cut = cuts[other] + outer[node] - 2 * links[other];
-      const change = leaving + cut / (volumes[other] + degrees[node]) - cuts[other] / volumes[other];
-      if (links[other] > 0 && change < least) {
-        best = other;
-        bestCut = cut;
-        least = change;
-      }
-      links[other] = 0;
-    }
-    links[own] = 0;
-    if (best === own) return false;
-    labels[node] = best;
-    cuts[own] = cutLeft;
-    cuts[best] = bestCut;
-    volumes[own] = rest;
-    volumes[best] += degrees[node];
-    sizes[own]--;
-    sizes[best]++;
-    return true;
-  }
-
-  for (let pass = 0, moved = true; moved && pass < MOVE_PASSES; pass++) {
-    moved = false;
-    for (let node = size - 1; node >= 0; node--) if (isOnBorder(node) && move(node)) moved = true;
-  }
-  return { labels, count: regions.count };
+export function moveNodes(graph: Graph, { labels, count }: Grouping): Grouping {
+  const moved = { labels: labels.slice(), count };
+  kernels().moveNodes(graph, moved, MOVE_PASSES);
+  return moved;
 }
 
 /** Joins neighbouring regions, those that save the most cut first, while `wanted` says. */
@@ -135,7 +85,7 @@ export function bestSplit(graph: Graph, labels: Int32Array, order: readonly numb
     taken[node] = 1;
     part += degrees[node];
     const cost = (outward + inward) / part + (cut - outward + inward) / (volume - part) - cut / volume;
-    if (cost < least && volume - part > LEAST_GAIN * volume) {
+    if (cost < least && volume - part > LEAST_SHARE * volume) {
       least = cost;
       length = n + 1;
     }

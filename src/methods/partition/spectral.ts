@@ -12,7 +12,7 @@ import type { Graph } from '../graph/graph.js';
 import { type Grouping, lookUp, membersOf } from '../graph/grouping.js';
 import { reduceGraph } from '../graph/reduction.js';
 import { sureGroups } from '../graph/sure-groups.js';
-import { pickRows } from '../maths/matrix.js';
+import { asRow, pickRows, scaled } from '../maths/matrix.js';
 import { indices } from '../maths/vector.js';
 import { between, whole } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
@@ -28,14 +28,6 @@ const HYSTERESIS = 0.55;
 const EIGENVALUE_FLOOR = { share: 0.01, least: 1e-12 };
 /** On the way to a fixed count, a round splits at most this share of the regions. */
 const SPLIT_SHARE = 1 / 4;
-
-function scaleColumns({ values, rows, columns }: Matrix, scales: readonly number[]): Matrix {
-  const out = new Float32Array(values.length);
-  for (let row = 0; row < values.length; row += columns) {
-    for (let d = 0; d < columns; d++) out[row + d] = scales[d] * values[row + d];
-  }
-  return { values: out, rows, columns };
-}
 
 /** The nodes in order along their principal axis, weighted by degree. */
 function alongMainAxis(nodes: readonly number[], vectors: Matrix, degrees: Float64Array): number[] {
@@ -92,7 +84,7 @@ function cluster(
   // As in a random walk, the smoothest vectors count most.
   const floor = EIGENVALUE_FLOOR.share * values[values.length - 1];
   const weights = values.map((value) => 1 / Math.sqrt(value + floor + EIGENVALUE_FLOOR.least));
-  const places = scaleColumns(vectors, weights);
+  const places = scaled(vectors, asRow(new Float32Array(weights)));
 
   let regions: Grouping = start ? moveNodes(graph, start) : { labels: new Int32Array(graph.size), count: 1 };
   const worthwhile = (splits: Split[]): Split[] =>

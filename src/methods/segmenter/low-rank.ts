@@ -5,9 +5,9 @@
 // its third kernel hardly varies, so the refined affinity multiplies that of neighbouring superpixels instead.
 import * as z from 'zod';
 import type { Matrix } from '../../kernels/types.js';
-import { withLoops } from '../affinity/links.js';
 import { groupsAfter } from '../graph/agglomerate.js';
 import { labelsOfParts } from '../graph/components.js';
+import { withLoops } from '../graph/edges.js';
 import { graphOf } from '../graph/graph.js';
 import { type Grouping, lookUp } from '../graph/grouping.js';
 import { describeSuperpixels, patchesOf, recurrences, replicationCosts } from '../low-rank/descriptors.js';

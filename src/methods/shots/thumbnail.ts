@@ -1,4 +1,5 @@
 // Shot detection looks only at small colour thumbnails. These are the ways to compare two of them.
+import { kernels } from '../../kernels/load.js';
 import type { Picture } from '../picture/frame.js';
 import { type Component, resizeInto } from '../picture/resize.js';
 
@@ -6,7 +7,6 @@ const WIDTH = 48;
 const HEIGHT = 32;
 const AREA = WIDTH * HEIGHT;
 const COMPONENTS: readonly Component[] = ['luma', 'blue', 'red'];
-const BLOCK = 8;
 /** Motion is sought up to a twelfth of the width and an eighth of the height. */
 const REACH = 4;
 /** In grey levels. It keeps the noise of two nearly flat pictures from counting as a large change. */
@@ -41,41 +41,21 @@ export function scaleOf(a: Thumbnail, b: Thumbnail): number {
   return a.contrast + b.contrast + CONTRAST_FLOOR;
 }
 
-/** The mean difference, in grey levels, summed over the components. */
-export function plainGap({ values: a }: Thumbnail, { values: b }: Thumbnail): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += Math.abs(a[i] - b[i]);
-  return sum / AREA;
+function gapWithin(reach: number, a: Thumbnail, b: Thumbnail): number {
+  return (
+    kernels().matchedGap(
+      { values: a.values, width: WIDTH, height: HEIGHT, count: COMPONENTS.length },
+      b.values,
+      reach,
+    ) / AREA
+  );
 }
 
-/** The difference of the blocks that start at `from` and `to`. It gives up once that is past `limit`. */
-function blockGap(a: Float32Array, from: number, b: Float32Array, to: number, limit: number): number {
-  let sum = 0;
-  for (let plane = 0; plane < a.length; plane += AREA) {
-    for (let row = plane; row < plane + BLOCK * WIDTH && sum < limit; row += WIDTH) {
-      for (let i = row; i < row + BLOCK; i++) sum += Math.abs(a[from + i] - b[to + i]);
-    }
-  }
-  return sum;
-}
+/** The mean difference, in grey levels, summed over the components. */
+export const plainGap = (a: Thumbnail, b: Thumbnail): number => gapWithin(0, a, b);
 
 /** The plain gap that is left once each block of `b` has moved to its best match in `a`. */
-export function movedGap({ values: a }: Thumbnail, { values: b }: Thumbnail): number {
-  let sum = 0;
-  for (let top = 0; top < HEIGHT; top += BLOCK) {
-    for (let left = 0; left < WIDTH; left += BLOCK) {
-      const block = top * WIDTH + left;
-      let least = blockGap(a, block, b, block, Infinity);
-      for (let y = Math.max(top - REACH, 0); y <= Math.min(top + REACH, HEIGHT - BLOCK); y++) {
-        for (let x = Math.max(left - REACH, 0); x <= Math.min(left + REACH, WIDTH - BLOCK); x++) {
-          least = Math.min(least, blockGap(a, y * WIDTH + x, b, block, least));
-        }
-      }
-      sum += least;
-    }
-  }
-  return sum / AREA;
-}
+export const movedGap = (a: Thumbnail, b: Thumbnail): number => gapWithin(REACH, a, b);
 
 /** Near 1 when the two differ only in brightness and contrast, as when the light changes. */
 export function correlation(a: Thumbnail, b: Thumbnail): number {

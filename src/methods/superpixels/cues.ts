@@ -3,7 +3,7 @@ import type { SizedCues, Stop } from '../../kernels/types.js';
 import { type Merge, mergesBy } from '../graph/agglomerate.js';
 import type { Superpixels } from './superpixels.js';
 
-export { gapBetween } from '../../kernels/plain/merge-by-cost.js';
+export { gapBetween, squaredColourGap } from '../../kernels/plain/merge-by-cost.js';
 
 /**
  * Merges neighbouring superpixels, cheapest first. The cost is their gap times a power of

@@ -1,4 +1,6 @@
 import fc from 'fast-check';
+import { withLoops } from '../../../src/methods/graph/edges.js';
+import { edgesOf, graphOf } from '../../../src/methods/graph/graph.js';
 import { gridGraph } from '../../../src/methods/graph/grid.js';
 import { networkOf } from '../../../src/methods/graph/min-cut.js';
 import { graphOfCells } from '../../../src/methods/merging/region-graph.js';
@@ -91,6 +93,18 @@ export const graphsCases = {
         out,
       );
       return out;
+    },
+  },
+  moveNodes: {
+    shape: { width: size(30), height: size(30), count: size(9), passes: size(4) },
+    tolerance: 0.5,
+    run(kernels, { width, height, count, passes }, random, make) {
+      const grid = edgesOf(gridGraph(width, height, 8));
+      const edges = withLoops({ ...grid, weights: grid.weights.map(random) }, width * height, random);
+      const labels = make(Int32Array, width * height);
+      labels.set(patches({ width, height }, random).labels.map((label) => label % count));
+      kernels.moveNodes(graphOf(width * height, edges), { labels, count }, passes);
+      return labels;
     },
   },
 };

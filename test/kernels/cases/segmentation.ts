@@ -181,4 +181,11 @@ export const segmentationCases = {
       return [kernels.codeJpeg({ ...shape, data }, tables, out), ...out];
     },
   },
+  matchedGap: {
+    shape: { width: size(40), height: size(30), count: size(3), reach: size(4, 0) },
+    tolerance: 1e-3,
+    run(kernels, { reach, ...shape }, random) {
+      return [kernels.matchedGap(randomBands(shape, random), randomBands(shape, random).values, reach) / 1000];
+    },
+  },
 };
