@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <memory>
 #include <vector>
 
 #include "heap.h"
@@ -436,9 +437,9 @@ class Merger {
 }  // namespace
 
 size_t mergeRegions(const RegionGraph& graph, double lambda, size_t most, const MergeList& out) {
-  // Kept between calls, so that no strip pays for page faults.
-  thread_local Merger merger;
-  return merger.run(graph, lambda, most, out);
+  // Kept between calls, so that no strip pays for page faults. Behind a pointer, or each use of a member would look up the thread.
+  thread_local const auto merger = std::make_unique<Merger>();
+  return merger->run(graph, lambda, most, out);
 }
 
 }  // namespace framesift

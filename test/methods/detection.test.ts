@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { speckle } from '../../bench/speckle.js';
 import { connect } from '../../src/methods/detection/blobs.js';
-import { applyForest, trainForest } from '../../src/methods/detection/boosted-trees.js';
+import { loadForest, trainForest } from '../../src/methods/detection/boosted-trees.js';
 import { chooseAmong } from '../../src/methods/detection/candidates.js';
 import { fitCensored, LAWS } from '../../src/methods/detection/clutter.js';
 import { gammaQuantile, gammaTail, inverseTrigamma, normalQuantile, trigamma } from '../../src/methods/maths/gamma.js';
@@ -88,7 +88,7 @@ it('boosted trees learn a rule that no line can', () => {
     random,
   );
   const right = [...labels.subarray(1000)].filter(
-    (label, i) => applyForest(forest, values.subarray(2000 + 2 * i)) > 0 === (label === 1),
+    (label, i) => loadForest(forest)(values.subarray(2000 + 2 * i)) > 0 === (label === 1),
   );
   expect(right.length).toBeGreaterThan(180);
 });

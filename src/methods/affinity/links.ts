@@ -9,7 +9,7 @@ import { kernels } from '../../kernels/load.js';
 import type { Matrix } from '../../kernels/types.js';
 import { groupsAfter } from '../graph/agglomerate.js';
 import { type Edges, withLoops } from '../graph/edges.js';
-import { type Grouping, totalsOf } from '../graph/grouping.js';
+import { type Grouping, sizesOf } from '../graph/grouping.js';
 import { between, section, whole } from '../options.js';
 import { gapBetween, mergeSuperpixels } from '../superpixels/cues.js';
 import { FEATURES, MOTION, regroup, type Superpixels } from '../superpixels/superpixels.js';
@@ -114,7 +114,7 @@ export function linkSuperpixels(
     labels,
     count,
     areas,
-    parts: totalsOf(groups, new Float64Array(fine.count).fill(1)),
+    parts: sizesOf(groups),
     means,
     within: before ? within : withLoops(within, count, () => OPENING_LOOP * options.persistence),
     back: before && linksBack(fine, groups, coarse, width, before, options),

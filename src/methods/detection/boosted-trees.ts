@@ -18,17 +18,27 @@ const RIDGE = 3;
 const FEATURE_SHARE = 0.15;
 const LEAST_IN_LEAF = 10;
 
-/** The log-odds. */
-export function applyForest({ features, cuts, leaves }: Forest, values: ArrayLike<number>): number {
+/** Gives an example's log-odds. */
+export function loadForest({
+  features,
+  cuts: { values: cuts },
+  leaves: { values: leaves },
+}: Forest): (example: Float32Array) => number {
   const inner = features.columns;
-  let sum = 0;
-  for (let tree = 0; tree < features.rows; tree++) {
-    let node = 0;
-    while (node < inner)
-      node = 2 * node + (values[features.values[tree * inner + node]] > cuts.values[tree * inner + node] ? 2 : 1);
-    sum += leaves.values[tree * leaves.columns + node - inner];
-  }
-  return sum;
+  const tested = new Int32Array(features.values);
+  const nodes = new Int32Array(features.rows);
+  return (example) => {
+    // A level of all the trees at a time, and with no branch on the example: no step then waits for the last.
+    for (let first = 0; first < inner; first = 2 * first + 1) {
+      for (let tree = 0; tree < nodes.length; tree++) {
+        const node = first === 0 ? 0 : nodes[tree];
+        nodes[tree] = 2 * node + 1 + +(example[tested[tree * inner + node]] > cuts[tree * inner + node]);
+      }
+    }
+    let sum = 0;
+    for (let tree = 0; tree < nodes.length; tree++) sum += leaves[tree * (inner + 1) + nodes[tree] - inner];
+    return sum;
+  };
 }
 
 interface Binned {

@@ -13,7 +13,7 @@ import type { Picture } from '../picture/frame.js';
 import { scorerSlot } from '../scorer/slot.js';
 import { choose } from '../slot.js';
 import { freshArrays, reusedArrays } from '../workspace.js';
-import { applyForest, trainForest } from './boosted-trees.js';
+import { loadForest, trainForest } from './boosted-trees.js';
 
 const NO_CHIP_SCORE = -100;
 
@@ -60,8 +60,13 @@ export function loadDiscriminator({ channels, discriminator }: Model): (look: Lo
   const encode = chipCoder(channels[0]);
   const score = choose(scorerSlot, SVM).load(discriminator);
   const [features, cuts, leaves] = ['features', 'cuts', 'leaves'].map((name) => parameter(discriminator, name));
-  return ({ traits, chip }) =>
-    applyForest({ features, cuts, leaves }, [chip ? score(encode(chip))[0] : NO_CHIP_SCORE, ...traits]);
+  const logOdds = loadForest({ features, cuts, leaves });
+  return ({ traits, chip }) => {
+    const example = reusedArrays('example', Float32Array, 1 + traits.length);
+    example[0] = chip ? score(encode(chip))[0] : NO_CHIP_SCORE;
+    example.set(traits, 1);
+    return logOdds(example);
+  };
 }
 
 function learnChannel(chips: readonly Picture[], learning: Learning): Channel {

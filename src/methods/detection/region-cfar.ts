@@ -4,6 +4,7 @@
 // A pixel is tested against its region's host. Near a border it must pass the test of either side,
 // since the border may be a few pixels off. A hosted region also passes whole if its mean does, as
 // the mean of a few samples: that finds targets that are large but faint, or clipped in a picture.
+import { sizesOf, totalsOf } from '../graph/grouping.js';
 import { quantile } from '../maths/vector.js';
 import { whole } from '../options.js';
 import { defineMethod, type Method } from '../slot.js';
@@ -40,10 +41,7 @@ interface Survey {
 /** One pass over the window, taking every pixel of a small host and an even spread of a large one's. */
 function survey({ rows, labels, side }: ClutterWindow, hosts: Int32Array): Survey {
   const columns = Math.ceil(rows[0].length / side);
-  const cells = new Float64Array(hosts.length);
-  for (let i = 0; i < labels.length; i++) if (labels[i] >= 0) cells[labels[i]]++;
-  const hosted = new Float64Array(hosts.length);
-  for (const [region, host] of hosts.entries()) hosted[host] += cells[region];
+  const hosted = totalsOf({ labels: hosts, count: hosts.length }, sizesOf({ labels, count: hosts.length }));
   const strides = Int32Array.from(hosted, (count) => Math.ceil((count * side * side) / MOST_SAMPLES));
   const waits = new Int32Array(hosts.length);
   const [samples, own] = [0, 1].map(() => Array.from(hosts, (): number[] => []));
@@ -94,39 +92,57 @@ function testOf(law: Law, rate: number, hosted: readonly number[], own: readonly
   };
 }
 
-/** `tests` and `values` have each region's test, and its mean if it is hosted. */
-function scan(
-  { top, rows, begin, end, labels, side }: ClutterWindow,
+/** Whether a value passes the test of every region near a cell. */
+function passesNearby(
+  { labels, rows, side }: ClutterWindow,
   tests: readonly Test[],
-  values: Float64Array,
-): AlarmRun[] {
+  x: number,
+  y: number,
+  value: number,
+): boolean {
+  const columns = Math.ceil(rows[0].length / side);
+  const reach = Math.ceil(BORDER_REACH / side);
+  for (let row = Math.max(0, y - reach); row <= Math.min(labels.length / columns - 1, y + reach); row++) {
+    for (let column = Math.max(0, x - reach); column <= Math.min(columns - 1, x + reach); column++) {
+      const region = labels[row * columns + column];
+      if (region >= 0 && tests[region] !== NO_TEST && value <= tests[region].threshold) return false;
+    }
+  }
+  return true;
+}
+
+/** Gives each pixel of a row the limit of its cell's region. */
+function spread(out: Float64Array, labels: Int32Array, limits: Float64Array, side: number): void {
+  for (let x = 0, cell = 0; x < out.length; cell++) {
+    const limit = labels[cell] < 0 ? Infinity : limits[labels[cell]];
+    for (const last = Math.min(out.length, x + side); x < last; x++) out[x] = limit;
+  }
+}
+
+function firstAbove(row: Float32Array, limits: Float64Array, from: number): number {
+  let x = from;
+  while (x < row.length && !(row[x] > limits[x])) x++;
+  return x;
+}
+
+/** `tests` and `values` have each region's test, and its mean if it is hosted. */
+function scan(window: ClutterWindow, tests: readonly Test[], values: Float64Array): AlarmRun[] {
+  const { top, rows, begin, end, labels, side } = window;
   const width = rows[0].length;
   const columns = Math.ceil(width / side);
-  const reach = Math.ceil(BORDER_REACH / side);
   const passed = tests.map((test, region) => values[region] > test.meanThreshold);
   const lowest = Float64Array.from(tests, (test, region) => (passed[region] ? 0 : test.threshold));
-
-  function passesNearby(row: number, column: number, value: number): boolean {
-    for (let y = Math.max(0, row - reach); y <= Math.min(labels.length / columns - 1, row + reach); y++) {
-      for (let x = Math.max(0, column - reach); x <= Math.min(columns - 1, column + reach); x++) {
-        const test = tests[labels[y * columns + x]] ?? NO_TEST;
-        if (test !== NO_TEST && value <= test.threshold) return false;
-      }
-    }
-    return true;
-  }
-
+  const limits = new Float64Array(width);
   const runs: AlarmRun[] = [];
   for (let y = begin; y < end; y++) {
     const row = rows[y];
     const cellRow = Math.floor(y / side);
-    for (let column = 0, x = 0; column < columns; column++) {
+    if (y === begin || y % side === 0) spread(limits, labels.subarray(cellRow * columns), lowest, side);
+    for (let x = firstAbove(row, limits, 0); x < width; x = firstAbove(row, limits, x + 1)) {
+      const column = Math.floor(x / side);
       const region = labels[cellRow * columns + column];
-      const limit = region < 0 ? Infinity : lowest[region];
-      for (const last = Math.min(width, x + side); x < last; x++) {
-        if (!(row[x] > limit) || !(passed[region] || passesNearby(cellRow, column, row[x]))) continue;
+      if (passed[region] || passesNearby(window, tests, column, cellRow, row[x]))
         addAlarm(runs, x, top + y, tests[region].clutter, tests[region].threshold);
-      }
     }
   }
   return runs;

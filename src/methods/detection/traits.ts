@@ -71,9 +71,9 @@ interface Probe extends Outline {
 function probeAt({ x, y, cos, sin, around: { top, rows }, intensity }: Probe, count: number): Float64Array {
   const width = rows[0].length;
   for (let i = 0; i < count; i++) {
-    const column = Math.floor(x + PLACES[2 * i] * cos - PLACES[2 * i + 1] * sin);
-    const row = Math.floor(y + PLACES[2 * i] * sin + PLACES[2 * i + 1] * cos) - top;
-    PLACES[i] = column < 0 || column >= width || row < 0 || row >= rows.length ? NaN : rows[row][column];
+    const column = x + PLACES[2 * i] * cos - PLACES[2 * i + 1] * sin;
+    const row = y + PLACES[2 * i] * sin + PLACES[2 * i + 1] * cos - top;
+    PLACES[i] = column >= 0 && column < width && row >= 0 && row < rows.length ? rows[row | 0][column | 0] : NaN;
   }
   // Apart, so that the reads above, which miss the cache, do not wait for each other.
   for (let i = 0; i < count; i++) PLACES[i] = Math.min(CLIP, Math.sqrt(PLACES[i] / intensity));

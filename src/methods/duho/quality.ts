@@ -4,7 +4,7 @@
 // that are over 6 CIELAB units from their region's mean, which is the thesis's 0.36 in tens of units; and DD weighs
 // each region's variance, not its sum of squares, by area. Pixels with a negative label are left out.
 import { EdgeSums } from '../graph/edges.js';
-import { type Grouping, totalsOf } from '../graph/grouping.js';
+import { type Grouping, sizesOf, totalsOf } from '../graph/grouping.js';
 import { squaredGap, sum } from '../maths/vector.js';
 import type { Bands } from '../picture/bands.js';
 
@@ -131,7 +131,7 @@ function disparity({ means, count }: Measured): number {
 /** `image` has lightness first, and any further bands of CIELAB. Every region has a pixel. */
 export function qualityOf(image: Bands, regions: Grouping): Quality {
   const { labels, count } = regions;
-  const areas = totalsOf(regions, new Uint8Array(labels.length).fill(1));
+  const areas = sizesOf(regions);
   const sums = Array.from({ length: image.count }, (_, d) =>
     totalsOf(regions, image.values.subarray(d * labels.length)),
   );

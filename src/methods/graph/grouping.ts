@@ -43,6 +43,13 @@ export function totalsOf({ labels, count }: Grouping, values: ArrayLike<number>)
   return totals;
 }
 
+/** How many items each group has. */
+export function sizesOf({ labels, count }: Grouping): Float64Array {
+  const sizes = new Float64Array(count);
+  for (let i = 0; i < labels.length; i++) if (labels[i] >= 0) sizes[labels[i]]++;
+  return sizes;
+}
+
 /** Each group's mean row, by `weights`. */
 export function groupMeans(matrix: Matrix, groups: Grouping, weights: ArrayLike<number>): Matrix {
   const { values, rows, columns } = matrix;

@@ -1,14 +1,12 @@
 // Cross-scale consistency (Liu, Lin and Yuille 2013, Eqs. 7-10): two coarse superpixels should have the mean affinity
 // of their children, taken in both orders. C is applied by the parents' numbers, and never stored.
 import type { Matrix } from '../../kernels/types.js';
-import { type Grouping, totalsOf } from '../graph/grouping.js';
+import { type Grouping, sizesOf } from '../graph/grouping.js';
 import { zeros } from '../maths/matrix.js';
 import { dot, sum } from '../maths/vector.js';
 
 /** For each scale but the coarsest, the parent of each superpixel in the next. Every parent has a child. */
 export type Parents = readonly Grouping[];
-
-const sizesOf = (parents: Grouping): Float64Array => totalsOf(parents, new Uint8Array(parents.labels.length).fill(1));
 
 /** One scale's rows of C Z. Those of the diagonal are dropped, and come out as 0. */
 export function disagreement({ values, rows }: Matrix, coarse: Matrix, parents: Grouping): Matrix {

@@ -5,7 +5,7 @@
 import { type Matrix, rowOf } from '../../kernels/types.js';
 import { emptyLattice, type Lattice, voteDirections } from '../features/cells.js';
 import { PATTERN_BINS, votePatterns } from '../features/dense-lbp.js';
-import { type Grouping, totalsOf } from '../graph/grouping.js';
+import { type Grouping, sizesOf, totalsOf } from '../graph/grouping.js';
 import { pickRows, rowsOf, stack, zeros } from '../maths/matrix.js';
 import { eachGapRow } from '../maths/neighbours.js';
 import { concatenate, indices, normalise, spreadIndices } from '../maths/vector.js';
@@ -103,7 +103,7 @@ export function recurrences({ descriptors, owners: { labels, count } }: Patches)
 /** Q (Eq. 5) for some `groups` of the superpixels that `totals` counts. It is 1 where either has no patch. */
 export function replicationCosts(totals: Matrix, { owners }: Patches, groups: Grouping): Matrix {
   const { labels, count } = groups;
-  const patches = totalsOf(groups, totalsOf(owners, new Uint8Array(owners.labels.length).fill(1)));
+  const patches = totalsOf(groups, sizesOf(owners));
   const costs = zeros(count, count);
   for (const [i, total] of totals.values.entries())
     costs.values[labels[Math.floor(i / totals.rows)] * count + labels[i % totals.rows]] += total;

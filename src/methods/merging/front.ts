@@ -4,7 +4,7 @@
 // its merges are kept for the regions that reach behind the horizon, which lies well before the front,
 // and those nearer the front stay open, to be merged afresh with the next rows. So no merge is decided
 // by the edge of a strip.
-import { compact, type Grouping, lookUp } from '../graph/grouping.js';
+import { compact, type Grouping, lookUp, separate } from '../graph/grouping.js';
 import { mergeByFullSchedule } from './full-lambda.js';
 import { grainsOf } from './grains.js';
 import type { Block, Merger } from './merger.js';
@@ -17,6 +17,7 @@ import {
   type RegionGraph,
   replay,
   withCells,
+  withPairs,
 } from './region-graph.js';
 
 export interface Schedule {
@@ -52,12 +53,13 @@ function mark(states: Uint8Array, labels: Int32Array, state: number): void {
 function uniteIds(ids: Float64Array, { regions, costs }: MergeList): Union[] {
   const unions: Union[] = [];
   for (let i = 0; i < costs.length; i++) {
-    const [kept, gone] = [regions[2 * i], regions[2 * i + 1]];
+    const kept = regions[2 * i];
+    const gone = regions[2 * i + 1];
     if (gone >= ids.length || ids[gone] === 0) continue;
-    const both = [ids[kept] || ids[gone], ids[gone]];
-    ids[kept] = Math.min(...both);
+    const [own, other] = [ids[kept] || ids[gone], ids[gone]];
+    ids[kept] = Math.min(own, other);
     ids[gone] = 0;
-    if (both[0] !== both[1]) unions.push({ region: Math.max(...both), into: ids[kept], cost: costs[i] });
+    if (own !== other) unions.push({ region: Math.max(own, other), into: ids[kept], cost: costs[i] });
   }
   return unions;
 }
@@ -88,11 +90,7 @@ function joinPairs(front: Front, isChosen: (a: number, b: number) => boolean): U
     chosen.ends[2 * count + 1] = ends[2 * pair + 1];
     chosen.lengths[count++] = lengths[pair];
   }
-  const graph = {
-    ...front.graph,
-    ends: chosen.ends.subarray(0, 2 * count),
-    lengths: chosen.lengths.subarray(0, count),
-  };
+  const graph = withPairs(front.graph, chosen.ends.subarray(0, 2 * count), chosen.lengths.subarray(0, count));
   return apply(front, mergeByFullSchedule(graph, Infinity));
 }
 
@@ -105,7 +103,7 @@ function addGrains(front: Front, block: Block, { merge, lambda, grainLambda }: S
   const labels = new Int32Array(front.labels.length + grains.labels.length);
   labels.set(front.labels);
   const own = labels.subarray(front.labels.length);
-  for (let i = 0; i < own.length; i++) own[i] = grains.labels[i] < 0 ? -1 : old + grains.labels[i];
+  own.set(lookUp(grains.labels, separate(old + grains.count).subarray(old)));
   const count = old + grains.count;
   front.graph = withCells(
     front.graph,

@@ -36,7 +36,12 @@ export function cropCells(
       bands * (y - top) * across,
     );
   }
-  return { columns: across, bands, side, ...crop };
+  return { columns: across, bands, side, areas: crop.areas, values: crop.values };
+}
+
+/** A spread would give the graph another shape, for which V8 compiles its readers again. */
+export function withPairs({ bands, areas, sums }: RegionGraph, ends: Int32Array, lengths: Float32Array): RegionGraph {
+  return { bands, areas, sums, ends, lengths };
 }
 
 export function emptyGraph(bands: number, count = 0, pairs = 0): RegionGraph {
@@ -76,10 +81,7 @@ export function graphOfCells({ columns, bands, side, areas, values }: Cells): {
     ends[2 * pairs] = labels[i - columns];
     ends[2 * pairs++ + 1] = labels[i];
   }
-  return {
-    graph: { ...graph, ends: ends.subarray(0, 2 * pairs), lengths: lengths.fill(side).subarray(0, pairs) },
-    labels,
-  };
+  return { graph: withPairs(graph, ends.subarray(0, 2 * pairs), lengths.fill(side).subarray(0, pairs)), labels };
 }
 
 function withBorders(graph: RegionGraph, { from, to, weights }: Edges): RegionGraph {
@@ -88,7 +90,7 @@ function withBorders(graph: RegionGraph, { from, to, weights }: Edges): RegionGr
     ends[2 * pair] = to[pair];
     ends[2 * pair + 1] = from[pair];
   }
-  return { ...graph, ends, lengths: new Float32Array(weights) };
+  return withPairs(graph, ends, new Float32Array(weights));
 }
 
 /**
@@ -135,7 +137,8 @@ export function contract({ bands, areas, sums, ends, lengths }: RegionGraph, gro
     const b = labels[ends[2 * pair + 1]];
     if (a !== b && a >= 0 && b >= 0) borders.add(a, b, lengths[pair]);
   }
-  const graph = { ...emptyGraph(bands, count), areas: totalsOf(groups, areas) };
+  const graph = emptyGraph(bands, count);
+  graph.areas.set(totalsOf(groups, areas));
   for (let i = 0; i < labels.length; i++) {
     for (let band = 0; band < bands && labels[i] >= 0; band++)
       graph.sums[labels[i] * bands + band] += sums[i * bands + band];

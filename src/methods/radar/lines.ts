@@ -10,22 +10,29 @@ const FILL_BELOW = -999;
 const FILL_ABOVE = 1e30;
 const NEPERS_A_DECIBEL = Math.LN10 / 10;
 
+function readComplex(out: Float32Array, samples: Strip['samples'], first: number, step: number, tag: number): void {
+  for (let x = 0, at = first; x < out.length; x++, at += step) {
+    const real = samples[at];
+    const imaginary = samples[at + 1];
+    const power = real * real + imaginary * imaginary;
+    out[x] = power;
+    if (power > FILL_ABOVE || (real === tag && (imaginary === 0 || imaginary === tag))) out[x] = NaN;
+  }
+}
+
+function readReal(out: Float32Array, samples: Strip['samples'], first: number, step: number, tag: number): void {
+  for (let x = 0, at = first; x < out.length; x++, at += step) {
+    const value = samples[at];
+    out[x] = value === tag || value > FILL_ABOVE || (value <= FILL_BELOW && value > -Infinity) ? NaN : value;
+  }
+}
+
 function readBand(out: Float32Array, strip: Strip, first: number): void {
   const { samples, bands, complex } = strip;
   // A tag is decimal text, which may have more digits than the samples or fewer.
   const tag = samples instanceof Float32Array ? Math.fround(strip.noData ?? NaN) : (strip.noData ?? NaN);
-  if (complex) {
-    for (let x = 0, at = first; x < out.length; x++, at += 2 * bands) {
-      const power = samples[at] ** 2 + samples[at + 1] ** 2;
-      out[x] =
-        (samples[at] === tag && (samples[at + 1] === 0 || samples[at + 1] === tag)) || power > FILL_ABOVE ? NaN : power;
-    }
-    return;
-  }
-  for (let x = 0, at = first; x < out.length; x++, at += bands) {
-    const value = samples[at];
-    out[x] = value === tag || value > FILL_ABOVE || (value <= FILL_BELOW && value > -Infinity) ? NaN : value;
-  }
+  if (complex) readComplex(out, samples, first, 2 * bands, tag);
+  else readReal(out, samples, first, bands, tag);
 }
 
 /** Row `y` of the chosen bands, counted from 0, in the strip's own scale. Complex samples give their intensity. */

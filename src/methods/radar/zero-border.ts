@@ -34,7 +34,8 @@ export function shareOfZeros(lines: readonly Line[]): number {
   let scattered = 0;
   let others = 0;
   for (const line of lines) {
-    for (const value of line[0]) others += Number.isNaN(value) ? 0 : 1;
+    const [first] = line;
+    for (let x = 0; x < first.length; x++) others += Number.isNaN(first[x]) ? 0 : 1;
     eachRun(line, (begin, end) => {
       others -= end - begin;
       if (begin > 0 && end < line[0].length && end - begin < LONG_RUN) scattered += end - begin;

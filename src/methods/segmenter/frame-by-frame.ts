@@ -1,7 +1,7 @@
 // Makes a segmenter of a method that divides one picture at a time.
 import type { Merge } from '../graph/agglomerate.js';
 import { intersect, labelsOfParts } from '../graph/components.js';
-import { totalsOf } from '../graph/grouping.js';
+import { sizesOf } from '../graph/grouping.js';
 import type { Choice, Method } from '../slot.js';
 import { matchRegions } from '../streaming/continuity.js';
 import type { Joining, Segmentation, Segmenter, SegmenterKind } from './segmenter.js';
@@ -26,7 +26,7 @@ function matchesOf(before: Division, now: Division): Int32Array {
   if (keys && now.keys) return now.keys.map((key) => keys.indexOf(key));
   const parts = intersect(before, now);
   const [olds, news] = [before, now].map(({ labels, count }) => ({ labels: labelsOfParts(parts, labels), count }));
-  return matchRegions(olds, news, totalsOf(parts, new Uint8Array(now.labels.length).fill(1)));
+  return matchRegions(olds, news, sizesOf(parts));
 }
 
 /** If it `follows`, each frame starts from the last, and a region that stays mostly itself keeps its id. */

@@ -11,7 +11,7 @@ import { contrastOf } from '../boundaries/cumani.js';
 import { EdgeSums } from '../graph/edges.js';
 import { type Spectrum, smallestEigenpairs } from '../graph/eigensolver.js';
 import { type Graph, graphOf } from '../graph/graph.js';
-import { compact, type Grouping, totalsOf } from '../graph/grouping.js';
+import { compact, type Grouping, sizesOf, totalsOf } from '../graph/grouping.js';
 import { balanced, type Reduction, reduceGraph } from '../graph/reduction.js';
 import { pickRows } from '../maths/matrix.js';
 import { bandsLike, blurInto } from '../picture/bands.js';
@@ -79,7 +79,7 @@ function solve(
   );
   const nodes = compact(own, superpixels.count + own.length);
   const graph = interveningContours(strength, width, nodes);
-  const sizes = totalsOf(nodes, new Uint8Array(own.length).fill(1));
+  const sizes = sizesOf(nodes);
   const parents = new Int32Array(nodes.count);
   for (const [pixel, node] of nodes.labels.entries()) parents[node] = superpixels.labels[pixel];
 

@@ -1,6 +1,6 @@
 // Regions that behave alike through a window of frames, by HiSET, for a fixed camera. Each frame of a window gets
 // the same regions, and a region keeps its id if most of it is the same in the next.
-import { totalsOf } from '../graph/grouping.js';
+import { sizesOf, totalsOf } from '../graph/grouping.js';
 import { indices, sum } from '../maths/vector.js';
 import { between, whole } from '../options.js';
 import { type Bands, bandOf } from '../picture/bands.js';
@@ -27,7 +27,7 @@ function cellsOf({ width, height }: State['size'], side: number): Int32Array {
 function cellMeans(image: Bands, side: number): Float32Array[] {
   const labels = cellsOf(image, side);
   const cells = { labels, count: labels[labels.length - 1] + 1 };
-  const areas = totalsOf(cells, new Uint8Array(labels.length).fill(1));
+  const areas = sizesOf(cells);
   return indices(image.count).map((band) =>
     Float32Array.from(totalsOf(cells, bandOf(image, band).values), (total, i) => total / areas[i]),
   );

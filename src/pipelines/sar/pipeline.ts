@@ -131,7 +131,11 @@ function toResult(report: RadarReport, { output }: RadarOptions): Result {
       return {
         rows: [
           detectionsTable.of(
-            report.targets.map(({ id, lon, lat, ...target }) => ({ ...key, track: id, ...target, lon, lat })),
+            // Spelt out, since gathering the rest of an object is slow and a coast has thousands of targets.
+            report.targets.map(({ id: track, x0, y0, x1, y1, area, contrast, score, lon, lat }) => {
+              const { frame, time, timestamp } = key;
+              return { frame, time, timestamp, track, x0, y0, x1, y1, area, contrast, score, lon, lat };
+            }),
           ),
         ],
         settled,
@@ -172,7 +176,14 @@ export const radarPipeline: Pipeline<RadarConfig, RadarPlan, Strip> = {
     choose(detectorSlot, detect);
     choose(rankerSlot, discriminate)(model);
     const options = { sar, regions, merge, detect, mask, group, discriminate, output, model };
-    return { pipeline: 'sar', metadata: { model: model.fingerprint }, warnings: [], allocatesMuch: true, options };
+    return {
+      pipeline: 'sar',
+      metadata: { model: model.fingerprint },
+      warnings: [],
+      allocatesMuch: true,
+      spreadsThin: true,
+      options,
+    };
   },
   operator: ({ options }, checkpoint) =>
     pipe(

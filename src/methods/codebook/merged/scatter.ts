@@ -2,7 +2,7 @@
 // and s adds f = 2 B[r, s] to the trace between the classes, and g = 2 T[r, s] to the total one.
 import { kernels } from '../../../kernels/load.js';
 import type { Labels, Matrix } from '../../../kernels/types.js';
-import { totalsOf } from '../../graph/grouping.js';
+import { sizesOf } from '../../graph/grouping.js';
 import { columnMoments } from '../../maths/matrix.js';
 import { sum } from '../../maths/vector.js';
 
@@ -22,7 +22,7 @@ export function scatterOf(histograms: Matrix, grouping: Labels): Scatter {
   const { values, rows: samples, columns: words } = histograms;
   const { labels, count: classes } = grouping;
   const { mean } = columnMoments(histograms);
-  const sizes = totalsOf(grouping, new Float64Array(samples).fill(1));
+  const sizes = sizesOf(grouping);
   const centred = new Float64Array(samples * words);
   const profiles = new Float64Array(words * classes);
   for (let i = 0; i < samples; i++) {
