@@ -11,4 +11,5 @@ const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const checks = existsSync(new URL('../node_modules/node-rdkafka', import.meta.url)) ? [] : ['--noCheck'];
 execFileSync(process.execPath, [compiler, ...checks], { cwd: root, stdio: ['ignore', 2, 2] });
 await bundle();
+execFileSync(process.execPath, ['scripts/compile-bundles.mjs'], { cwd: root, stdio: ['ignore', 2, 2] });
 chmodSync(new URL('../dist/cli/main.js', import.meta.url), 0o755);

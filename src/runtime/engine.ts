@@ -15,13 +15,17 @@ const LEAN_COMPILER = ['--max-inlined-bytecode-size-cumulative=200'];
 /** These are not in every later Node. */
 const IN_NODE_20 = { lean: ['--no-turbo-loop-peeling'], late: ['--interrupt-budget=400000'] };
 
-/** Sets the flags, which hold for the whole process, and gives the limits for each worker. */
-export function tuneEngine({ allocatesMuch, spreadsThin }: Temperament): ResourceLimits {
-  const heap = allocatesMuch ? TIGHT_HEAP : ROOMY_HEAP;
+const heapFor = ({ allocatesMuch }: Temperament): typeof ROOMY_HEAP => (allocatesMuch ? TIGHT_HEAP : ROOMY_HEAP);
+
+export function workerLimits(temperament: Temperament): ResourceLimits {
+  return { maxYoungGenerationSizeMb: heapFor(temperament).youngMegabytes };
+}
+
+/** The flags hold for the whole process, and void all stored compiled code, Node's own too. So load first. */
+export function tuneEngine(temperament: Temperament): void {
   const own = process.versions.node.startsWith('20.')
-    ? [...IN_NODE_20.lean, ...(spreadsThin ? IN_NODE_20.late : [])]
+    ? [...IN_NODE_20.lean, ...(temperament.spreadsThin ? IN_NODE_20.late : [])]
     : [];
-  for (const flag of [`--heap-growing-percent=${heap.growthPercent}`, ...LEAN_COMPILER, ...own])
+  for (const flag of [`--heap-growing-percent=${heapFor(temperament).growthPercent}`, ...LEAN_COMPILER, ...own])
     setFlagsFromString(flag);
-  return { maxYoungGenerationSizeMb: heap.youngMegabytes };
 }

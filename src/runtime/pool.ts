@@ -7,7 +7,7 @@ import { createBudget } from '../io/budget.js';
 import { loadSharp } from '../io/media/image.js';
 import type { Input } from '../io/media/inputs.js';
 import { activeVariant } from '../kernels/load.js';
-import { type Temperament, tuneEngine } from './engine.js';
+import { type Temperament, workerLimits } from './engine.js';
 import type { Job, JobKind, OutputOf } from './jobs.js';
 import type { Task } from './kafka/session.js';
 import type { Notice, Order, PoolEvent, StreamEvent, StreamOrder, WorkerSetup } from './protocol.js';
@@ -46,7 +46,7 @@ export async function startPool<Kind extends JobKind>(
 ): Promise<Pool> {
   // Here a bad FRAMESIFT_KERNELS is a usage error, and a missing build is one warning, not one a thread.
   activeVariant();
-  const resourceLimits = tuneEngine(job.plan as Temperament);
+  const resourceLimits = workerLimits(job.plan as Temperament);
   const setup: WorkerSetup = { job: job as Job, maxBytes, threads: new Int32Array(new SharedArrayBuffer(4)) };
   const seats: Seat[] = [];
   const seatOf = new Map<number, Seat>();

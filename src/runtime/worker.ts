@@ -9,6 +9,7 @@ import { askBeforeSharp } from '../io/media/image.js';
 import { kernels } from '../kernels/load.js';
 import { takeTimes } from '../operators/stopwatch.js';
 import type { Plan } from '../pipelines/pipeline.js';
+import { type Temperament, tuneEngine } from './engine.js';
 import { operatorFor, takenBy } from './jobs.js';
 import { openSession, type Session, type Task } from './kafka/session.js';
 import { MEDIA } from './media.js';
@@ -19,6 +20,7 @@ const PROGRESS_INTERVAL_MS = 100;
 
 const port = parentPort as MessagePort;
 const setup = workerData as WorkerSetup;
+tuneEngine(setup.job.plan as Temperament);
 const unhandled = createBudget(setup.maxBytes);
 const tell = openOutbox((notice) => port.postMessage(notice), unhandled);
 const takes = takenBy(setup.job);

@@ -1,7 +1,7 @@
 // A TIFF's strips or tiles, as bytes in this machine's order. geotiff parses the file and supplies
 // the rarer codecs; its own reader knows no complex samples, and no predictor on 64 bits or big-endian ones.
 import { inflateSync } from 'node:zlib';
-import { type GeoTIFFImage, getDecoder } from 'geotiff';
+import type { GeoTIFFImage } from 'geotiff';
 import { causeOf, InputError } from '../../errors.js';
 import { LIMITS } from '../limits.js';
 import { type Store, swapBytes } from './raster.js';
@@ -75,6 +75,7 @@ async function codecOf(
     JPEGTables: await tag('JPEGTables'),
     LercParameters: await tag('LercParameters'),
   };
+  const { getDecoder } = await import('geotiff');
   const decoder = await getDecoder(compression, parameters as never).catch(() => {
     throw new InputError(
       `TIFF compression ${compression} is not supported; convert it with "gdal_translate -co COMPRESS=DEFLATE"`,

@@ -1,5 +1,5 @@
 // TIFF and BigTIFF: tiled or striped, with bands side by side or in planes, real or complex.
-import { GeoTIFF, type GeoTIFFImage } from 'geotiff';
+import type { GeoTIFFImage } from 'geotiff';
 import { causeOf, InputError } from '../../errors.js';
 import { checkSize, type Samples } from '../../methods/radar/strip.js';
 import { openPicture } from './picture.js';
@@ -36,6 +36,8 @@ export async function firstImage(store: Store): Promise<GeoTIFFImage> {
     return bytes.buffer;
   };
   const source = { fetch: (slices: Parameters<typeof slice>[0][]) => Promise.all(slices.map(slice)) };
+  // Before Node 20.19 it can't be required, as a bundled script would do with a static import.
+  const { GeoTIFF } = await import('geotiff');
   try {
     return await (await GeoTIFF.fromSource(source as never)).getImage();
   } catch (error) {
