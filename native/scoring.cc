@@ -28,6 +28,33 @@ size_t countAbove(const float* scores, size_t count, float threshold) {
   return sumOf(above);
 }
 
+inline Floats repeated(Quad four) {
+#if defined(__AVX512F__)
+  return _mm512_maskz_broadcast_f32x4(0xffff, four);
+#elif defined(__AVX2__)
+  return _mm256_set_m128(four, four);
+#else
+  return four;
+#endif
+}
+
+inline Quad scoreFour(const float* point, const Gaussians& gaussians, const std::array<size_t, 4>& four) {
+  const size_t dims = gaussians.means.columns;
+  Floats sums[4] = {};
+  eachVector(dims, [&](size_t d, auto at) {
+    const Floats x = at(point + d);
+    const float *means = gaussians.means.values + d, *precisions = gaussians.precisions.values + d;
+#pragma GCC unroll 4
+    for (size_t j = 0; j < 4; j++) {
+      const Floats gap = x - at(means + four[j] * dims);
+      sums[j] += gap * gap * at(precisions + four[j] * dims);
+    }
+  });
+  const float* peaks = gaussians.logPeaks;
+  const Quad gaps = sumsOf(foldSum(sums[0]), foldSum(sums[1]), foldSum(sums[2]), foldSum(sums[3]));
+  return Quad{peaks[four[0]], peaks[four[1]], peaks[four[2]], peaks[four[3]]} - 0.5f * gaps;
+}
+
 using Octet = uint16_t __attribute__((vector_size(16)));
 
 /** For each byte, the places of its set bits. */
@@ -85,27 +112,21 @@ void Shortlist::keepCandidates(float margin) {
 }
 
 void Shortlist::score(const float* point, const Gaussians& gaussians) {
-  const size_t dims = gaussians.means.columns;
-  std::fill_n(&components[count], 3, components[0]);
-  for (size_t i = 0; i < count; i += 4) {
-    const uint16_t* four = &components[i];
-    const size_t rows[4] = {four[0] * dims, four[1] * dims, four[2] * dims, four[3] * dims};
-    Floats sums[4] = {};
-    eachVector(dims, [&](size_t d, auto at) {
-      const Floats x = at(point + d);
-      const float *means = gaussians.means.values + d, *precisions = gaussians.precisions.values + d;
-#pragma GCC unroll 4
-      for (size_t j = 0; j < 4; j++) {
-        const Floats gap = x - at(means + rows[j]);
-        sums[j] += gap * gap * at(precisions + rows[j]);
-      }
-    });
-    const float* peaks = gaussians.logPeaks;
-    const Quad gaps = sumsOf(foldSum(sums[0]), foldSum(sums[1]), foldSum(sums[2]), foldSum(sums[3]));
-    store(&scores[i], Quad{peaks[four[0]], peaks[four[1]], peaks[four[2]], peaks[four[3]]} - 0.5f * gaps);
+  const Ints lanes = laneNumbers();
+  Floats peaks = splat(kLogZero);
+  for (size_t first = 0; first < count; first += kLanes) {
+    // They are stored as a whole vector, since a load can't take its bytes from several stores that are under way.
+    Floats own = {};
+    for (size_t i = first; i < std::min(count, first + kLanes); i += 4) {
+      const auto component = [&](size_t j) { return components[std::min(i + j, count - 1)]; };
+      const Quad four = scoreFour(point, gaussians, {component(0), component(1), component(2), component(3)});
+      own = lanes >= int32_t(i - first) ? repeated(four) : own;
+    }
+    own = lanes < int32_t(count - first) ? own : splat(kLogZero);
+    store(&scores[first], own);
+    peaks = larger(own, peaks);
   }
-  store(&scores[count], splat(kLogZero));
-  best = largest(scores.data(), count);
+  best = maxOf(peaks);
 }
 
 void Shortlist::dropBelow(float threshold) {

@@ -89,6 +89,8 @@ inline Floats loadBytes(const uint8_t* from) {
 template <typename Scalar>
 inline void prefetch(const Scalar* from, size_t count) {
   for (size_t i = 0; i < count; i += 64 / sizeof(Scalar)) __builtin_prefetch(from + i);
+  // GCC takes a function that only prefetches for one that does nothing, and drops the calls to it.
+  asm volatile("");
 }
 
 inline Floats splat(float value) { return value - Floats{}; }

@@ -48,12 +48,9 @@ inline Ints times(int32_t factor, Ints values) {
 #endif
 }
 
-/**
- * out = bias + left * panel, for kTileRows rows of `depth` values. With kStreaming, the next tile's
- * rows are fetched meanwhile: the hardware does not foresee six short streams read side by side.
- */
-template <bool kStreaming = false, typename Scalar>
-inline void multiplyTile(const Scalar* left, size_t depth, const Scalar* panel, Scalar* out, size_t outStride) {
+/** multiplyTile, where add(sum, factor, values) gives sum + factor * values. */
+template <bool kStreaming, typename Scalar, typename Add>
+inline void sumTile(const Scalar* left, size_t depth, const Scalar* panel, Scalar* out, size_t outStride, Add add) {
   using Vector = std::conditional_t<std::is_same_v<Scalar, float>, Floats, Ints>;
   Vector sums[kTileRows][kTileVectors];
 #pragma GCC unroll 8
@@ -68,7 +65,7 @@ inline void multiplyTile(const Scalar* left, size_t depth, const Scalar* panel, 
     for (size_t r = 0; r < kTileRows; r++) {
       const Scalar factor = left[r * depth + k];
 #pragma GCC unroll 8
-      for (size_t v = 0; v < kTileVectors; v++) sums[r][v] += times(factor, load<Vector>(panel + v * kLanes));
+      for (size_t v = 0; v < kTileVectors; v++) sums[r][v] = add(sums[r][v], factor, load<Vector>(panel + v * kLanes));
     }
   }
 #pragma GCC unroll 8
@@ -76,6 +73,27 @@ inline void multiplyTile(const Scalar* left, size_t depth, const Scalar* panel, 
 #pragma GCC unroll 8
     for (size_t v = 0; v < kTileVectors; v++) store(out + r * outStride + v * kLanes, sums[r][v]);
   }
+}
+
+/**
+ * out = bias + left * panel, for kTileRows rows of `depth` values. With kStreaming, the next tile's
+ * rows are fetched meanwhile: the hardware does not foresee six short streams read side by side.
+ */
+template <bool kStreaming = false, typename Scalar>
+inline void multiplyTile(const Scalar* left, size_t depth, const Scalar* panel, Scalar* out, size_t outStride) {
+#if defined(__AVX512F__)
+  // All but the first CPUs with AVX-512 multiply and add words in one instruction, to the same result.
+  if constexpr (std::is_same_v<Scalar, int32_t>) {
+    if (__builtin_cpu_supports("avx512vnni")) {
+      return sumTile<kStreaming>(left, depth, panel, out, outStride, [](Ints sum, int32_t factor, Ints values) {
+        asm("vpdpwssd %2, %1, %0" : "+v"(sum) : "v"(values), "v"(factor + Ints{}));
+        return sum;
+      });
+    }
+  }
+#endif
+  sumTile<kStreaming>(left, depth, panel, out, outStride,
+                      [](auto sum, Scalar factor, auto values) { return sum + times(factor, values); });
 }
 
 }  // namespace framesift
