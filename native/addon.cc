@@ -1,4 +1,6 @@
 // The Node-API module, and its calls about the machine.
+#include <sys/socket.h>
+
 #include "calls.h"
 #include "parallel.h"
 #include "scratch.h"
@@ -14,6 +16,12 @@ double callPrepare(const Arguments& args) {
 
 double callSetThreads(const Arguments& args) {
   setThreads(args.at(0, "threads").whole(1, 1024));
+  return 0;
+}
+
+double callWidenSocket(const Arguments& args) {
+  const int bytes = args.at(1, "bytes").whole(1);
+  setsockopt(args.at(0, "descriptor").whole(0), SOL_SOCKET, SO_SNDBUF, &bytes, sizeof bytes);
   return 0;
 }
 
@@ -37,6 +45,7 @@ NAPI_MODULE_INIT() {
   const Calls own = {
       {"prepare", guarded<callPrepare>},
       {"setThreads", guarded<callSetThreads>},
+      {"widenSocket", guarded<callWidenSocket>},
       {"vectorLevel", guarded<callVectorLevel>},
   };
   for (const Calls& calls : {own, encodingCalls(), learningCalls(), segmentationCalls(), graphCalls(), watchingCalls()}) {

@@ -184,4 +184,6 @@ export interface Kernels {
   prepare(bytes: Uint8Array): number;
   /** Lets this thread's later calls use that many threads. Results do not depend on it. */
   setThreads(threads: number): void;
+  /** A hint that a socket may hold so many unread bytes, which Node has no way to give. The system may allow fewer. */
+  widenSocket(descriptor: number, bytes: number): void;
 }

@@ -39,7 +39,7 @@ it.runIf(process.env.CI)('has every variant that this CPU can run', () => {
 
 it('has a case for every kernel', () => {
   const named = Object.keys(CASES).flatMap((name) => name.replace(/,.*/, '').split(' and '));
-  expect(new Set([...named, 'prepare', 'setThreads'])).toEqual(new Set(Object.keys(plainKernels)));
+  expect(new Set([...named, 'prepare', 'setThreads', 'widenSocket'])).toEqual(new Set(Object.keys(plainKernels)));
 });
 
 describe.skipIf(variants.length === 1)('the native variants', () => {

@@ -5,10 +5,13 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { kernels } from '../../kernels/load.js';
 import { type ByteReader, EndOfBytes } from './byte-reader.js';
 
 /** Bytes that come before they are asked for wait here, and the rest in the system's buffer. */
 const STAGING_BYTES = 1024;
+/** A few frames, so that the child can write the next while we work. The usual buffer holds a third of one. */
+const BUFFER_BYTES = 2 ** 20;
 /** A longer path of a socket is cut short without an error. */
 const LONGEST_PATH = 100;
 
@@ -70,6 +73,12 @@ function readDirectly(path: string): { socket: Socket; reader: ByteReader } {
   return { socket, reader: { atEnd, into, byte: async () => (await into(new Uint8Array(1)))[0] } };
 }
 
+function widen(socket: Socket): void {
+  // Node does not promise this field.
+  const descriptor = (socket as { _handle?: { fd?: number } })._handle?.fd ?? -1;
+  if (descriptor >= 0) kernels().widenSocket(descriptor, BUFFER_BYTES);
+}
+
 /** Undefined where no such socket can be made, as on Windows or with no folder for temporary files. */
 export async function openDirectPipe(): Promise<DirectPipe | undefined> {
   if (process.platform === 'win32') return undefined;
@@ -83,6 +92,7 @@ export async function openDirectPipe(): Promise<DirectPipe | undefined> {
     await once(server.listen({ path, exclusive: true }), 'listening');
     const { socket, reader } = readDirectly(path);
     const [[inlet]] = await Promise.all([once(server, 'connection'), once(socket, 'connect')]);
+    widen(inlet);
     return { inlet, reader, close: () => void socket.destroy() };
   } catch {
     return undefined;
