@@ -11,9 +11,20 @@ namespace {
 constexpr double kStepCost = 0.08;
 constexpr int kMostSteps = 6;
 
+double wholeBlockCost(const float* now, const float* before, size_t stride) {
+  Floats sums = {};
+  for (size_t y = 0; y < kMotionBlock; y += 2) {
+    eachVector(kMotionBlock, [&](size_t x, auto at) { sums += absolute(at(now + y * stride + x) - at(before + y * stride + x)); });
+  }
+  return double{sumOf(sums)} / (kMotionBlock * kMotionBlock / 2);
+}
+
 /** The mean difference over every other row of the part of the block that stays in the picture. */
 double blockCost(const Matrix& now, const Matrix& before, int left, int top, int dx, int dy) {
   const int rows = now.rows, columns = now.columns;
+  if (std::min({left + dx, top + dy, columns - kMotionBlock - std::max(left, left + dx), rows - kMotionBlock - std::max(top, top + dy)}) >= 0) {
+    return wholeBlockCost(now.row(top) + left, before.row(top + dy) + left + dx, columns);
+  }
   const int x0 = std::max(left, -dx), x1 = std::min({left + kMotionBlock, columns, columns - dx});
   const int y0 = std::max(top, -dy), y1 = std::min({top + kMotionBlock, rows, rows - dy});
   const int whole = std::min(kMotionBlock, columns - left) * std::min(kMotionBlock, rows - top);
@@ -38,6 +49,7 @@ void matchBlocks(const Matrix& now, const Matrix& before, int reach, int32_t* ve
     double least = INFINITY;
     const auto consider = [&](int dx, int dy) {
       const double penalty = kStepCost * std::min(std::abs(dx - guessX) + std::abs(dy - guessY), kMostSteps);
+      if (!(penalty < least) || (least < INFINITY && dx == own[0] && dy == own[1])) return;
       const double cost = blockCost(now, before, column * kMotionBlock, row * kMotionBlock, dx, dy) + penalty;
       if (!(cost < least)) return;
       least = cost;

@@ -10,6 +10,8 @@ namespace framesift {
 namespace {
 
 constexpr size_t kRowsPerTask = 64;
+/** Each takes three registers. */
+constexpr ptrdiff_t kRowsAtOnce = kLanes == 16 ? 8 : 4;
 
 const float* clampedRow(const Matrix& image, ptrdiff_t y) {
   return image.row(std::clamp<ptrdiff_t>(y, 0, image.rows - 1));
@@ -20,50 +22,67 @@ void repeatEnds(float* row, size_t width, size_t margin) {
   std::fill_n(row + width, margin + kLanes, row[width - 1]);
 }
 
-/** out = the sum of weights[|t|] * lines[t], for t from -reach to reach. */
-void blend(const float* const* lines, const float* weights, ptrdiff_t reach, size_t width, float* out) {
-  constexpr size_t kAtOnce = kLanes == 16 ? 4 : 6;
-  const auto whole = [&](size_t x) {
-    Floats sums[kAtOnce];
-    for (size_t v = 0; v < kAtOnce; v++) sums[v] = weights[0] * load(lines[0] + x + v * kLanes);
+/** Row r of `out` is the sum of weights[|t|] * lines[r + t], for t from -reach to reach. Each load serves all the rows. */
+void blendDown(const float* const* lines, const float* weights, ptrdiff_t reach, size_t width, float* out, size_t stride) {
+  eachVector(width, [&](size_t x, auto at) {
+    Floats sums[kRowsAtOnce], above[kRowsAtOnce], below[kRowsAtOnce];
+#pragma GCC unroll 8
+    for (ptrdiff_t r = 0; r < kRowsAtOnce; r++) sums[r] = weights[0] * (above[r] = below[r] = at(lines[r] + x));
     for (ptrdiff_t t = 1; t <= reach; t++) {
 #pragma GCC unroll 8
-      for (size_t v = 0; v < kAtOnce; v++) {
-        sums[v] += weights[t] * (load(lines[-t] + x + v * kLanes) + load(lines[t] + x + v * kLanes));
+      for (ptrdiff_t r = 1; r < kRowsAtOnce; r++) {
+        above[kRowsAtOnce - r] = above[kRowsAtOnce - r - 1];
+        below[r - 1] = below[r];
       }
+      above[0] = at(lines[-t] + x);
+      below[kRowsAtOnce - 1] = at(lines[kRowsAtOnce - 1 + t] + x);
+#pragma GCC unroll 8
+      for (ptrdiff_t r = 0; r < kRowsAtOnce; r++) sums[r] += weights[t] * (above[r] + below[r]);
     }
-    for (size_t v = 0; v < kAtOnce; v++) store(out + x + v * kLanes, sums[v]);
-  };
-  size_t x = 0;
-  for (; x + kAtOnce * kLanes <= width; x += kAtOnce * kLanes) whole(x);
-  // The last few overlap those before, where the row is wide enough.
-  if (x < width && width >= kAtOnce * kLanes) return whole(width - kAtOnce * kLanes);
-  for (; x < width; x += kLanes) {
-    Floats sum = weights[0] * loadUpTo(lines[0] + x, width - x);
-    for (ptrdiff_t t = 1; t <= reach; t++) {
-      sum += weights[t] * (loadUpTo(lines[-t] + x, width - x) + loadUpTo(lines[t] + x, width - x));
+#pragma GCC unroll 8
+    for (ptrdiff_t r = 0; r < kRowsAtOnce; r++) store(out + r * stride + x, sums[r]);
+  });
+}
+
+/** The same along a row that has margins, for kVectors vectors from `x`. */
+template <size_t kVectors>
+void blendVectors(const float* row, const float* weights, ptrdiff_t reach, size_t x, size_t width, float* out) {
+  Floats sums[kVectors];
+#pragma GCC unroll 8
+  for (size_t v = 0; v < kVectors; v++) sums[v] = weights[0] * load(row + x + v * kLanes);
+  for (ptrdiff_t t = 1; t <= reach; t++) {
+#pragma GCC unroll 8
+    for (size_t v = 0; v < kVectors; v++) {
+      sums[v] += weights[t] * (load(row + x + v * kLanes - t) + load(row + x + v * kLanes + t));
     }
-    storeUpTo(out + x, sum, width - x);
   }
+#pragma GCC unroll 8
+  for (size_t v = 0; v < kVectors; v++) storeUpTo(out + x + v * kLanes, sums[v], width - x - v * kLanes);
+}
+
+void blendAcross(const float* row, const float* weights, ptrdiff_t reach, size_t width, float* out) {
+  constexpr size_t kAtOnce = 4;
+  size_t x = 0;
+  for (; x + kAtOnce * kLanes <= width; x += kAtOnce * kLanes) blendVectors<kAtOnce>(row, weights, reach, x, width, out);
+  for (; x < width; x += kLanes) blendVectors<1>(row, weights, reach, x, width, out);
 }
 
 }  // namespace
 
 void blur(const Matrix& image, const float* weights, size_t reach, float* out) {
-  const size_t width = image.columns;
+  const size_t width = image.columns, margin = roundUp(reach, kLanes), stride = roundUp(width, kLanes) + 2 * margin + kLanes;
+  const ptrdiff_t most = reach;
   parallelRanges(image.rows, kRowsPerTask, [&](size_t begin, size_t end) {
     thread_local Scratch<float> scratch;
     thread_local Scratch<const float*> lineScratch;
-    float* row = scratch.take(width + 2 * reach + kLanes) + reach;
-    const float** down = lineScratch.take(2 * (2 * reach + 1)) + reach;
-    const float** across = down + 2 * reach + 1;
-    const ptrdiff_t most = reach;
-    for (ptrdiff_t t = -most; t <= most; t++) across[t] = row + t;
-    for (size_t y = begin; y < end; y++) {
-      for (ptrdiff_t t = -most; t <= most; t++) down[t] = clampedRow(image, y + t);
-      blend(down, weights, most, width, row);
-      repeatEnds(row, width, reach);
-      blend(across, weights, most, width, out + y * width);
+    float* rows = scratch.take(kRowsAtOnce * stride) + margin;
+    const float** lines = lineScratch.take(2 * reach + kRowsAtOnce) + reach;
+    for (size_t y = begin; y < end; y += kRowsAtOnce) {
+      for (ptrdiff_t t = -most; t < most + kRowsAtOnce; t++) lines[t] = clampedRow(image, y + t);
+      blendDown(lines, weights, most, width, rows, stride);
+      const size_t count = std::min<size_t>(kRowsAtOnce, end - y);
+      for (size_t r = 0; r < count; r++) repeatEnds(rows + r * stride, width, reach);
+      for (size_t r = 0; r < count; r++) blendAcross(rows + r * stride, weights, most, width, out + (y + r) * width);
     }
   });
 }

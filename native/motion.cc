@@ -63,6 +63,38 @@ struct Samples {
   }
 };
 
+/** The last few vectors that were added, searched with no branch. */
+class Recent {
+ public:
+  static constexpr size_t kMost = 16;
+
+  /** Its slot, or kMost. */
+  size_t find(int32_t dx, int32_t dy) const {
+    uint32_t bits = 1 << kMost;
+    for (size_t i = 0; i < kMost; i += kLanes) {
+      bits |= greaterBits(load<Ints>(keys_ + i) == keyOf(dx, dy) ? splat(1) : Floats{}, Floats{}) << i;
+    }
+    return __builtin_ctz(bits);
+  }
+
+  /** Returns its slot. */
+  size_t add(int32_t dx, int32_t dy) {
+    const int32_t slot = count_++ % kMost;
+    // Whole vectors, which `find` can then load at once.
+    for (size_t i = 0; i < kMost; i += kLanes) {
+      store(keys_ + i, laneNumbers() + int32_t(i) == slot ? keyOf(dx, dy) + Ints{} : load<Ints>(keys_ + i));
+    }
+    return slot;
+  }
+
+ private:
+  /** Never 0, which marks an empty slot. */
+  static int32_t keyOf(int32_t dx, int32_t dy) { return uint32_t(dy) << 16 | (dx + 2 * kMostShift); }
+
+  int32_t keys_[kMost] = {};
+  uint32_t count_ = 0;
+};
+
 class Refinement {
  public:
   Refinement(const Samples& samples, const Packed& before, const SparseMatrix& neighbours, int32_t* vectors)
@@ -72,10 +104,11 @@ class Refinement {
     own_ = superpixel;
     known_ = &all_[own_];
     least_ = INFINITY;
+    tried_ = {};
     consider(x(), y());
     for (int32_t i = neighbours_.starts[own_]; i < neighbours_.starts[own_ + 1]; i++) {
       const int32_t* other = vectors_ + 2 * neighbours_.targets[i];
-      if (other[0] != x() || other[1] != y()) consider(other[0], other[1]);
+      consider(other[0], other[1]);
     }
     for (size_t step = 0; step < kDescentSteps; step++) {
       if (!(consider(x() - 1, y()) || consider(x() + 1, y()) || consider(x(), y() - 1) || consider(x(), y() + 1))) break;
@@ -98,6 +131,8 @@ class Refinement {
 
   bool consider(int32_t dx, int32_t dy) {
     if (std::abs(dx) > kMostShift || std::abs(dy) > kMostShift) return false;
+    if (tried_.find(dx, dy) < Recent::kMost) return false;
+    tried_.add(dx, dy);
     double penalty = 0;
     for (int32_t i = neighbours_.starts[own_]; i < neighbours_.starts[own_ + 1]; i++) {
       const int32_t* other = vectors_ + 2 * neighbours_.targets[i];
@@ -107,6 +142,8 @@ class Refinement {
     const double cost = penalty + mismatch(dx, dy);
     if (cost >= least_) return false;
     least_ = cost;
+    tried_ = {};
+    tried_.add(dx, dy);
     vectors_[2 * own_] = dx;
     vectors_[2 * own_ + 1] = dy;
     return true;
@@ -115,10 +152,7 @@ class Refinement {
   double mismatch(int32_t dx, int32_t dy) {
     const int32_t begin = samples_.starts[own_], end = samples_.starts[own_ + 1];
     const double samples = std::max(end - begin, 1);
-    const int32_t key = dy * (4 * kMostShift) + dx;
-    for (size_t i = 0; i < std::min(known_->count, kRemembered); i++) {
-      if (known_->keys[i] == key) return known_->sums[i] / samples;
-    }
+    if (const size_t slot = known_->vectors.find(dx, dy); slot < Recent::kMost) return known_->sums[slot] / samples;
     const int32_t width = before_.width, height = before_.height;
     Ints place = laneNumbers() + begin, sums = {};
     for (int32_t s = begin; s < end; s += kLanes, place += int32_t{kLanes}) {
@@ -129,20 +163,15 @@ class Refinement {
       const Ints costs = (kOutside & outside) | ((gaps < kMostDifference ? gaps : kMostDifference) & ~outside);
       sums += costs & ((place - end) >> 31);
     }
-    int64_t sum = 0;
+    int32_t sum = 0;
     for (size_t i = 0; i < kLanes; i++) sum += sums[i];
-    const size_t slot = known_->count++ % kRemembered;
-    known_->keys[slot] = key;
-    known_->sums[slot] = sum;
-    return known_->sums[slot] / samples;
+    return (known_->sums[known_->vectors.add(dx, dy)] = sum) / samples;
   }
 
   /** Neighbours mostly offer the same few vectors, and the second pass those of the first. */
-  static constexpr size_t kRemembered = 12;
   struct Known {
-    size_t count;
-    int32_t keys[kRemembered];
-    float sums[kRemembered];
+    Recent vectors;
+    float sums[Recent::kMost];
   };
 
   const Samples& samples_;
@@ -151,6 +180,8 @@ class Refinement {
   int32_t* const vectors_;
   std::vector<Known> all_;
   Known* known_ = nullptr;
+  /** Since the superpixel's vector last changed. None of them could win at a second try. */
+  Recent tried_;
   size_t own_ = 0;
   double least_ = 0;
 };

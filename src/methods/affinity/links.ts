@@ -8,7 +8,7 @@ import type { z } from 'zod';
 import { kernels } from '../../kernels/load.js';
 import type { Matrix } from '../../kernels/types.js';
 import { groupsAfter } from '../graph/agglomerate.js';
-import { type Edges, withLoops } from '../graph/edges.js';
+import { type Edges, edgesFor, withLoops } from '../graph/edges.js';
 import { type Grouping, sizesOf } from '../graph/grouping.js';
 import { between, section, whole } from '../options.js';
 import { gapBetween, mergeSuperpixels } from '../superpixels/cues.js';
@@ -80,16 +80,16 @@ function linksBack(
   const overlaps = reusedArrays('overlaps', Float64Array, 3 * Math.ceil(width / step) * Math.ceil(height / step));
   const moved = { labels: fine.labels, count: fine.count, shifts, width, height };
   const count = kernels().countOverlaps(moved, groups, before, step, overlaps);
-  const cues = { ...options, motion: 0 };
-  const edges = { from: [] as number[], to: [] as number[], weights: [] as number[] };
-  for (let at = 0; at < 3 * count; at += 3) {
-    const from = overlaps[at] | 0;
-    const to = overlaps[at + 1] | 0;
-    const overlap = (2 * overlaps[at + 2]) / (coarse.areas[from] + before.areas[to]);
+  const cues = { colour: options.colour, texture: options.texture, boundary: options.boundary, motion: 0 };
+  const edges = edgesFor(count);
+  for (let e = 0; e < count; e++) {
+    const from = overlaps[3 * e] | 0;
+    const to = overlaps[3 * e + 1] | 0;
+    const overlap = (2 * overlaps[3 * e + 2]) / (coarse.areas[from] + before.areas[to]);
     const likeness = Math.exp(-gapBetween(coarse.means, from, before.means, to, cues));
-    edges.from.push(from);
-    edges.to.push(to);
-    edges.weights.push(options.persistence * overlap * Math.max(likeness, LEAST_AFFINITY));
+    edges.from[e] = from;
+    edges.to[e] = to;
+    edges.weights[e] = options.persistence * overlap * Math.max(likeness, LEAST_AFFINITY);
   }
   return edges;
 }

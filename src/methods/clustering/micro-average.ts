@@ -38,7 +38,7 @@ export function neighbourGraph(points: Matrix, neighbours: number): Graph {
     const spread = Math.max(scaleOf(point) * scaleOf(other), squaredGaps[i] / MOST_DECAY, Number.MIN_VALUE);
     edges.add(point, other, Math.exp(-squaredGaps[i] / spread) / 2);
   }
-  return graphOf(points.rows, edges);
+  return graphOf(points.rows, edges.list());
 }
 
 /** The graph of a symmetric matrix, of which `fill` adds each row to zeros. */

@@ -63,7 +63,7 @@ function invisibleBorders({ image: { width }, labels, count, means }: Measured):
     if (i % width > 0) meet(labels[i], labels[i - 1]);
     if (i >= width) meet(labels[i], labels[i - width]);
   }
-  const { from, to, weights } = borders;
+  const { from, to, weights } = borders.list();
   const isHidden = (e: number): boolean => squaredGap(means[from[e]], means[to[e]]) < VISIBLE;
   return sum(weights.map((length, e) => (isHidden(e) ? (2 * length) / (perimeters[from[e]] * perimeters[to[e]]) : 0)));
 }

@@ -13,9 +13,9 @@ export function mergesBy(
 ): Merge[] {
   const out = { regions: new Int32Array(2 * size), costs: new Float64Array(size) };
   const made = kernel({ from: new Int32Array(from), to: new Int32Array(to), weights: new Float64Array(weights) }, out);
-  const merges: Merge[] = [];
+  const merges = new Array<Merge>(made);
   for (let i = 0; i < made; i++)
-    merges.push({ into: out.regions[2 * i], from: out.regions[2 * i + 1], cost: out.costs[i] });
+    merges[i] = { into: out.regions[2 * i], from: out.regions[2 * i + 1], cost: out.costs[i] };
   return merges;
 }
 

@@ -1,10 +1,10 @@
-import type { Graph } from '../../kernels/types.js';
-import type { Edges } from './edges.js';
+import type { BorderList, Graph } from '../../kernels/types.js';
+import { type Edges, edgesFor } from './edges.js';
 
 export type { Graph };
 
 /** An edge from a node to itself adds to its degree once. No other edge may repeat. */
-export function graphOf(size: number, { from, to, weights: given }: Edges): Graph {
+export function graphOf(size: number, { from, to, weights: given }: Edges | BorderList): Graph {
   const starts = new Int32Array(size + 1);
   for (let e = 0; e < from.length; e++) {
     if (from[e] === to[e]) continue;
@@ -30,13 +30,17 @@ export function graphOf(size: number, { from, to, weights: given }: Edges): Grap
 
 /** The edges between different nodes. */
 export function edgesOf({ size, starts, targets, weights }: Graph): { [Key in keyof Edges]: number[] } {
-  const edges = { from: [] as number[], to: [] as number[], weights: [] as number[] };
+  let count = 0;
   for (let node = 0; node < size; node++) {
+    for (let i = starts[node]; i < starts[node + 1]; i++) count += Number(targets[i] <= node);
+  }
+  const edges = edgesFor(count);
+  for (let node = 0, e = 0; node < size; node++) {
     for (let i = starts[node]; i < starts[node + 1]; i++) {
       if (targets[i] > node) continue;
-      edges.from.push(node);
-      edges.to.push(targets[i]);
-      edges.weights.push(weights[i]);
+      edges.from[e] = node;
+      edges.to[e] = targets[i];
+      edges.weights[e++] = weights[i];
     }
   }
   return edges;

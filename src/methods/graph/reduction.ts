@@ -16,14 +16,14 @@ export type Reduction = (typeof REDUCTIONS)[number];
 /** Eq. 4. Nodes with a negative label are dropped, and their neighbours keep their degrees. */
 export function reduceGraph({ size, starts, targets, weights, degrees }: Graph, groups: Grouping): Graph {
   const { labels, count } = groups;
-  const edges = new EdgeSums(count);
+  const edges = new EdgeSums(count, targets.length >> 1);
   for (let node = 0; node < size; node++) {
     for (let i = starts[node]; i < starts[node + 1]; i++) {
       const other = labels[targets[i]];
       if (other >= 0 && other < labels[node]) edges.add(labels[node], other, weights[i]);
     }
   }
-  return { ...graphOf(count, edges), degrees: totalsOf(groups, degrees) };
+  return { ...graphOf(count, edges.list()), degrees: totalsOf(groups, degrees) };
 }
 
 /** From an NCut reduction to Eq. 9. `sizes` counts the first graph's nodes in each of this one's. */

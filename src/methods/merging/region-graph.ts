@@ -1,6 +1,6 @@
 // The graph that region merging works on: how to make one from pixels, and a smaller one from merges.
-import type { MergeList, RegionGraph } from '../../kernels/types.js';
-import { EdgeSums, type Edges } from '../graph/edges.js';
+import type { BorderList, MergeList, RegionGraph } from '../../kernels/types.js';
+import { EdgeSums } from '../graph/edges.js';
 import { type Grouping, separate, totalsOf } from '../graph/grouping.js';
 
 export type { MergeList, RegionGraph };
@@ -84,7 +84,7 @@ export function graphOfCells({ columns, bands, side, areas, values }: Cells): {
   return { graph: withPairs(graph, ends.subarray(0, 2 * pairs), lengths.fill(side).subarray(0, pairs)), labels };
 }
 
-function withBorders(graph: RegionGraph, { from, to, weights }: Edges): RegionGraph {
+function withBorders(graph: RegionGraph, { from, to, weights }: BorderList): RegionGraph {
   const ends = new Int32Array(2 * weights.length);
   for (let pair = 0; pair < weights.length; pair++) {
     ends[2 * pair] = to[pair];
@@ -115,7 +115,7 @@ export function withCells(old: RegionGraph, cells: Cells, { labels, count }: Gro
     if (left >= 0 && left !== region) borders.add(left, region, side);
     if (upper >= 0 && upper !== region) borders.add(upper, region, side);
   }
-  return withBorders(graph, borders);
+  return withBorders(graph, borders.list());
 }
 
 /** The groups of `count` regions after the first `made` merges (Sec. 6.2), numbered in order of their lowest member. */
@@ -143,5 +143,5 @@ export function contract({ bands, areas, sums, ends, lengths }: RegionGraph, gro
     for (let band = 0; band < bands && labels[i] >= 0; band++)
       graph.sums[labels[i] * bands + band] += sums[i * bands + band];
   }
-  return withBorders(graph, borders);
+  return withBorders(graph, borders.list());
 }

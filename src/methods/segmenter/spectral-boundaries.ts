@@ -65,7 +65,7 @@ export function interveningContours(strength: Float32Array, width: number, nodes
     }
   }
   for (const [node, loop] of loops.entries()) if (loop > 0) edges.add(node, node, loop);
-  return graphOf(count, edges);
+  return graphOf(count, edges.list());
 }
 
 function solve(

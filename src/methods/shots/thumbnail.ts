@@ -58,13 +58,16 @@ export const plainGap = (a: Thumbnail, b: Thumbnail): number => gapWithin(0, a, 
 export const movedGap = (a: Thumbnail, b: Thumbnail): number => gapWithin(REACH, a, b);
 
 /** Near 1 when the two differ only in brightness and contrast, as when the light changes. */
-export function correlation(a: Thumbnail, b: Thumbnail): number {
+export function correlation(
+  { values: a, brightness: ofA }: Thumbnail,
+  { values: b, brightness: ofB }: Thumbnail,
+): number {
   let both = 0;
   let onlyA = 0;
   let onlyB = 0;
-  for (let i = 0; i < a.values.length; i++) {
-    const x = a.values[i] - (i < AREA ? a.brightness : 0);
-    const y = b.values[i] - (i < AREA ? b.brightness : 0);
+  for (let i = 0; i < a.length; i++) {
+    const x = a[i] - (i < AREA ? ofA : 0);
+    const y = b[i] - (i < AREA ? ofB : 0);
     both += x * y;
     onlyA += x * x;
     onlyB += y * y;

@@ -50,7 +50,11 @@ function frameEdges({ sizes, within, back }: Arrival, sizesBefore: Float64Array)
 export function joinFrames(carried: Carried, frames: readonly Arrival[], memory: number): Carried {
   const old = carried.graph;
   const size = frames.reduce((total, frame) => total + frame.sizes.length, old.size);
-  const edges = new EdgeSums(size);
+  const room = frames.reduce(
+    (total, { within, back }) => total + within.from.length + (back?.from.length ?? 0),
+    (old.targets.length >> 1) + size,
+  );
+  const edges = new EdgeSums(size, room);
   const past = edgesOf(old);
   const loops = old.degrees.slice();
   for (let e = 0; e < past.from.length; e++) {
@@ -75,7 +79,7 @@ export function joinFrames(carried: Carried, frames: readonly Arrival[], memory:
     frontSizes = frame.sizes;
     first += count;
   }
-  return { graph: graphOf(size, edges), sizes, front, frontSizes };
+  return { graph: graphOf(size, edges.list()), sizes, front, frontSizes };
 }
 
 /** The same past on fewer nodes. No node of the front may be dropped. */

@@ -54,9 +54,10 @@ export function matchRegions(before: Grouping, after: Grouping, volumes: Float64
   const olds = totalsOf(before, volumes);
   const news = totalsOf({ labels: after.labels.subarray(0, before.labels.length), count: after.count }, volumes);
   const matches = new Int32Array(after.count).fill(-1);
-  for (const [e, volume] of shared.weights.entries()) {
-    const region = shared.from[e] - before.count;
-    if (volume >= LEAST_SHARED * Math.max(olds[shared.to[e]], news[region])) matches[region] = shared.to[e];
+  const { from, to, weights } = shared.list();
+  for (const [e, volume] of weights.entries()) {
+    const region = from[e] - before.count;
+    if (volume >= LEAST_SHARED * Math.max(olds[to[e]], news[region])) matches[region] = to[e];
   }
   return matches;
 }

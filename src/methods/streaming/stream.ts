@@ -109,7 +109,8 @@ function regroupState(state: StreamState, groups: Grouping): void {
   // A group that spans regions goes to that of its heaviest node.
   const regions = new Int32Array(groups.count);
   const heaviest = new Float64Array(groups.count);
-  for (const [node, group] of groups.labels.entries()) {
+  for (let node = 0; node < groups.labels.length; node++) {
+    const group = groups.labels[node];
     if (group < 0 || degrees[node] < heaviest[group]) continue;
     heaviest[group] = degrees[node];
     regions[group] = labels[node];

@@ -12,11 +12,11 @@ const COMPACTNESS = 7;
 const MOST_SEEDS = 30_000;
 
 /** Each cell's pixel of least boundary strength near its centre. */
-function placeSeeds({ width, height }: Packed, strength: Float32Array, spacing: number): number[] {
+function placeSeeds({ width, height }: Packed, strength: Float32Array, spacing: number): Int32Array {
   const across = Math.max(1, Math.round(width / spacing));
   const down = Math.max(1, Math.round(height / spacing));
   const reach = Math.floor(Math.min(width / across, height / down) / 4);
-  const seeds: number[] = [];
+  const seeds = new Int32Array(across * down);
   for (let cell = 0; cell < across * down; cell++) {
     const x = Math.floor((((cell % across) + 0.5) * width) / across);
     const centre = Math.floor(((Math.floor(cell / across) + 0.5) * height) / down) * width + x;
@@ -26,7 +26,7 @@ function placeSeeds({ width, height }: Packed, strength: Float32Array, spacing: 
         if (strength[i] < strength[best]) best = i;
       }
     }
-    seeds.push(best);
+    seeds[cell] = best;
   }
   return seeds;
 }
@@ -39,7 +39,7 @@ export function growSuperpixels(
   workspace: Workspace = freshArrays,
 ): Grouping {
   const apart = Math.max(spacing, Math.sqrt(strength.length / MOST_SEEDS));
-  const seeds = new Int32Array(placeSeeds(image, strength, apart));
+  const seeds = placeSeeds(image, strength, apart);
   const labels = workspace('superpixels', Int32Array, strength.length);
   kernels().growRegions(image, seeds, ((LEVELS_A_UNIT * COMPACTNESS) / apart) ** 2, labels);
   return { labels, count: seeds.length };

@@ -1,7 +1,7 @@
 import { kernels } from '../../kernels/load.js';
 import { COLOUR, FEATURES, type Matrix, MOTION, TEXTURE } from '../../kernels/types.js';
 import type { Boundaries } from '../boundaries/boundaries.js';
-import { EdgeSums, type Edges } from '../graph/edges.js';
+import { EdgeSums, type Edges, edgesFor } from '../graph/edges.js';
 import { type Grouping, groupMeans, lookUp, totalsOf } from '../graph/grouping.js';
 import { zeros } from '../maths/matrix.js';
 import type { Bands } from '../picture/bands.js';
@@ -23,6 +23,11 @@ export interface Superpixels extends Grouping {
   readonly borders: Borders;
 }
 
+function bordersFor(count: number): { [Key in keyof Borders]: number[] } {
+  const { from, to, weights } = edgesFor(count);
+  return { from, to, weights, strengths: new Array(count) };
+}
+
 /** Each region must be connected: the map is then planar, and has under three borders a region. */
 export function bordersOf(regions: Grouping, width: number, strength: Float32Array): Borders {
   const found = reusedArrays('borders', Float64Array, 4 * 3 * regions.count);
@@ -31,12 +36,12 @@ export function bordersOf(regions: Grouping, width: number, strength: Float32Arr
     regions,
     found,
   );
-  const borders = { from: [] as number[], to: [] as number[], weights: [] as number[], strengths: [] as number[] };
-  for (let at = 0; at < 4 * count; at += 4) {
-    borders.from.push(found[at] | 0);
-    borders.to.push(found[at + 1] | 0);
-    borders.weights.push(found[at + 2]);
-    borders.strengths.push(found[at + 3]);
+  const borders = bordersFor(count);
+  for (let e = 0; e < count; e++) {
+    borders.from[e] = found[4 * e] | 0;
+    borders.to[e] = found[4 * e + 1] | 0;
+    borders.weights[e] = found[4 * e + 2];
+    borders.strengths[e] = found[4 * e + 3];
   }
   return borders;
 }
@@ -56,15 +61,19 @@ export function regionMeans(image: Bands, regions: Grouping): { areas: Float64Ar
   return { areas, means };
 }
 
+function setColumns({ values: to, columns: stride }: Matrix, first: number, { values, rows, columns }: Matrix): void {
+  for (let row = 0; row < rows; row++) {
+    for (let d = 0; d < columns; d++) to[row * stride + first + d] = values[row * columns + d];
+  }
+}
+
 /** Measures a labelling of the pixels. Motion is left at zero. */
 export function measure(regions: Grouping, colour: Bands, { strength, texture }: Boundaries): Superpixels {
   const { areas, means: colours } = regionMeans(colour, regions);
   const { means: textures } = regionMeans(texture, regions);
   const means = zeros(regions.count, FEATURES);
-  for (let region = 0; region < regions.count; region++) {
-    for (let d = 0; d < 3; d++) means.values[region * FEATURES + COLOUR + d] = colours.values[3 * region + d];
-    for (let d = 0; d < 2; d++) means.values[region * FEATURES + TEXTURE + d] = textures.values[2 * region + d];
-  }
+  setColumns(means, COLOUR, colours);
+  setColumns(means, TEXTURE, textures);
   return {
     labels: regions.labels,
     count: regions.count,
@@ -77,19 +86,26 @@ export function measure(regions: Grouping, colour: Bands, { strength, texture }:
 /** The superpixels that `groups` makes of these. */
 export function regroup({ labels, areas, means, borders }: Superpixels, groups: Grouping): Superpixels {
   const edges = new EdgeSums(groups.count);
-  const strengths: number[] = [];
+  const sums = new Float64Array(borders.from.length);
   for (let e = 0; e < borders.from.length; e++) {
     const a = groups.labels[borders.from[e]];
     const b = groups.labels[borders.to[e]];
     if (a === b) continue;
-    const edge = edges.add(a, b, borders.weights[e]);
-    strengths[edge] = (strengths[edge] ?? 0) + borders.strengths[e];
+    sums[edges.add(a, b, borders.weights[e])] += borders.strengths[e];
+  }
+  const { from, to, weights } = edges.list();
+  const kept = bordersFor(from.length);
+  for (let e = 0; e < from.length; e++) {
+    kept.from[e] = from[e];
+    kept.to[e] = to[e];
+    kept.weights[e] = weights[e];
+    kept.strengths[e] = sums[e];
   }
   return {
     labels: lookUp(labels, groups.labels),
     count: groups.count,
     areas: totalsOf(groups, areas),
     means: groupMeans(means, groups, areas),
-    borders: { from: edges.from, to: edges.to, weights: edges.weights, strengths },
+    borders: kept,
   };
 }

@@ -67,7 +67,10 @@ function toResult(described: DescribedFrame, quality: boolean): Result {
   const rows = [
     masksTable.of(strips),
     regionsTable.of(
-      regions.map(({ id, ...region }, i) => ({ ...key, region: id, ...region, distinctiveness: scores?.[i] })),
+      // Spreading so many rows would take a hundredth of the pipeline's time.
+      regions.map(({ id, area, x0, y0, x1, y1, mean, vector }, i) =>
+        Object.assign({ region: id, area, x0, y0, x1, y1, mean, vector, distinctiveness: scores?.[i] }, key),
+      ),
     ),
     mergesTable.of(hierarchy.map((joining) => ({ ...key, ...joining, hierarchy: true }))),
     edgesTable.of(edges.map((edgel) => ({ ...key, ...edgel }))),
