@@ -26,7 +26,16 @@ async function timeWorkers(
 ): Promise<{ seconds: number; cpu: number; shares: number[] }> {
   const [began, before] = [performance.now(), childrenMilliseconds()];
   const workers = Array.from({ length: count }, () => startWorker(words));
-  await waitFor('the frames', async () => (await total(workers, 'framesift_frames_total')) >= frames, 600, 500);
+  const hasAll = async (): Promise<boolean> => {
+    const gone = workers.find(({ child }) => (child.exitCode ?? child.signalCode) !== null);
+    if (gone) throw new Error(`a worker ended with ${gone.child.exitCode ?? gone.child.signalCode}`);
+    return (await total(workers, 'framesift_frames_total')) >= frames;
+  };
+  await waitFor('the frames', hasAll, 600, 500).catch(async (error) => {
+    const logs = workers.flatMap(({ lines }) => lines.map(({ msg }) => msg));
+    const done = await total(workers, 'framesift_frames_total');
+    throw new Error([`${error.message}, with ${done} of ${frames} done`, ...logs].join('\n'));
+  });
   const shares = workers.map(({ partitions }) => partitions.size);
   for (const { child } of workers) child.kill('SIGTERM');
   await Promise.all(workers.map(finish));
