@@ -87,11 +87,13 @@ double callResample(const Arguments& args) {
   return 0;
 }
 
+SiftGrid readGrid(const Value& value) {
+  return {value["step"].whole(1, 1024), value["bin"].whole(1, 1024), float(value["noiseFloor"].number(0, kLargest))};
+}
+
 double callDenseSift(const Arguments& args) {
   const Matrix image = readMatrix(args.at(0, "image"));
-  const Value value = args.at(1, "grid");
-  const SiftGrid grid = {value["step"].whole(1, 1024), value["bin"].whole(1, 1024),
-                         float(value["noiseFloor"].number(0, kLargest))};
+  const SiftGrid grid = readGrid(args.at(1, "grid"));
   const size_t count = siftCount(image.rows, grid) * siftCount(image.columns, grid);
   denseSift(image, grid, args.at(2, "out").array<float>(count * kSiftDims));
   return 0;
@@ -113,16 +115,29 @@ double callProject(const Arguments& args) {
   return 0;
 }
 
-double callHoldStill(const Arguments& args) {
-  const Matrix points = readMatrix(args.at(0, "points"));
-  const Projection projection = readProjection(args.at(1, "projection"), points);
+/** Reads all but the first argument, for points of this shape. */
+template <typename Kernel, typename Points>
+double callHolding(Kernel kernel, const Points& points, const Matrix& shape, bool mayBeNone, const Arguments& args) {
+  const Projection projection = readProjection(args.at(1, "projection"), shape);
   const Value value = args.at(2, "held"), out = args.at(4, "out");
   const auto [repeats, count] = value["repeats"].anyArray<uint8_t>();
-  value.check(points.rows == count || points.rows == 0, "and points differ in their rows");
-  const Held held = {count, value["words"].array<int32_t>(count * roundedWords(points.columns)),
+  value.check(shape.rows == count || (mayBeNone && shape.rows == 0), "and points differ in their rows");
+  const Held held = {count, value["words"].array<int32_t>(count * roundedWords(shape.columns)),
                      value["steps"].array<float>(count), repeats};
-  return holdStill(points, projection, held, args.at(3, "limit").number(0, kLargest),
-                   {out["values"].array<float>(count * projection.basis.rows), out["repeats"].array<uint8_t>(count)});
+  return kernel(points, projection, held, args.at(3, "limit").number(0, kLargest),
+                {out["values"].array<float>(count * projection.basis.rows), out["repeats"].array<uint8_t>(count)});
+}
+
+double callHoldStill(const Arguments& args) {
+  const Matrix points = readMatrix(args.at(0, "points"));
+  return callHolding(holdStill, points, points, true, args);
+}
+
+double callHoldSift(const Arguments& args) {
+  const Value value = args.at(0, "points");
+  const SiftImage points = {readMatrix(value["image"]), readGrid(value["grid"])};
+  const size_t count = siftCount(points.image.rows, points.grid) * siftCount(points.image.columns, points.grid);
+  return callHolding(holdSift, points, {nullptr, count, kSiftDims}, false, args);
 }
 
 double callAssignExact(const Arguments& args) {
@@ -206,6 +221,7 @@ Calls encodingCalls() {
       {"multiply", guarded<callMultiply>},
       {"project", guarded<callProject>},
       {"holdStill", guarded<callHoldStill>},
+      {"holdSift", guarded<callHoldSift>},
       {"assignExact", guarded<callAssignExact>},
       {"assignNeighbours", guarded<callAssignNeighbours>},
       {"assignPath", guarded<callAssignPath>},

@@ -1,12 +1,13 @@
 // Dense RootSIFT. All descriptors draw their 4x4 cells from one lattice of pitch gcd(step, bin),
 // so each cell is filtered, and its square root taken, once.
+#include "dense_sift.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <type_traits>
 #include <vector>
 
-#include "kernels.h"
 #include "parallel.h"
 #include "scratch.h"
 #include "simd.h"
@@ -21,13 +22,6 @@ constexpr size_t kCellsAtOnce = 8;
 constexpr float kClamp = 0.2f;
 constexpr float kTiny = 1e-12f;
 constexpr size_t kVectorsPerDescriptor = kSiftDims / kLanes;
-
-struct Lattice {
-  size_t pitch, width, height;
-  /** Floats from one row to the next. */
-  size_t stride;
-  float* roots;
-};
 
 /** The gradient's direction in eighths of a turn, from 0 to 8. */
 inline Floats direction(Floats dx, Floats dy) {
@@ -249,29 +243,28 @@ void describeRow(const float* corner, size_t count, const SiftGrid& grid, const 
 
 }  // namespace
 
-void denseSift(const Matrix& image, const SiftGrid& grid, float* out) {
-  const size_t columns = siftCount(image.columns, grid);
-  const size_t rows = siftCount(image.rows, grid);
-  if (columns == 0 || rows == 0) return;
-
+SiftRows::SiftRows(const Matrix& image, const SiftGrid& grid)
+    : rows(siftCount(image.rows, grid)), columns(siftCount(image.columns, grid)), grid_(grid) {
   thread_local Scratch<float> scratch;
-  Lattice lattice;
-  lattice.pitch = std::gcd(grid.step, grid.bin);
-  lattice.width = ((columns - 1) * grid.step + (kSiftCells - 1) * grid.bin) / lattice.pitch + 1;
-  lattice.height = ((rows - 1) * grid.step + (kSiftCells - 1) * grid.bin) / lattice.pitch + 1;
-  lattice.stride = roundUp(lattice.width, kCellsAtOnce) * kOrientations;
-  lattice.roots = scratch.take(lattice.stride * lattice.height);
-  parallelRanges(lattice.height, divideUp(lattice.height, threads()),
-                 [&](size_t begin, size_t end) { fillLattice(image, grid.bin, lattice, begin, end); });
+  lattice_.pitch = std::gcd(grid.step, grid.bin);
+  lattice_.width = ((columns - 1) * grid.step + (kSiftCells - 1) * grid.bin) / lattice_.pitch + 1;
+  lattice_.height = ((rows - 1) * grid.step + (kSiftCells - 1) * grid.bin) / lattice_.pitch + 1;
+  lattice_.stride = roundUp(lattice_.width, kCellsAtOnce) * kOrientations;
+  lattice_.roots = scratch.take(lattice_.stride * lattice_.height);
+  parallelRanges(lattice_.height, divideUp(lattice_.height, threads()),
+                 [&](size_t begin, size_t end) { fillLattice(image, grid.bin, lattice_, begin, end); });
+  fillWindow(window_);
+}
 
-  float window[kSiftDims];
-  fillWindow(window);
-  constexpr size_t kRowsPerTask = 8;
-  parallelRanges(rows, kRowsPerTask, [&](size_t begin, size_t end) {
-    for (size_t y = begin; y < end; y++) {
-      const float* corner = lattice.roots + y * grid.step / lattice.pitch * lattice.stride;
-      describeRow(corner, columns, grid, lattice, window, out + y * columns * kSiftDims);
-    }
+void SiftRows::describe(size_t y, float* out) const {
+  describeRow(lattice_.roots + y * grid_.step / lattice_.pitch * lattice_.stride, columns, grid_, lattice_, window_, out);
+}
+
+void denseSift(const Matrix& image, const SiftGrid& grid, float* out) {
+  if (siftCount(image.columns, grid) == 0 || siftCount(image.rows, grid) == 0) return;
+  const SiftRows sift(image, grid);
+  parallelRanges(sift.rows, SiftRows::kRowsPerTask, [&](size_t begin, size_t end) {
+    for (size_t y = begin; y < end; y++) sift.describe(y, out + y * sift.columns * kSiftDims);
   });
 }
 

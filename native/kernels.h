@@ -28,6 +28,11 @@ struct SiftGrid {
   float noiseFloor;
 };
 
+struct SiftImage {
+  Matrix image;
+  SiftGrid grid;
+};
+
 struct Projection {
   Matrix basis;
   const float* bias;
@@ -279,6 +284,7 @@ void denseSift(const Matrix& image, const SiftGrid& grid, float* out);
 void multiply(const Matrix& left, const Matrix& right, const float* bias, float* out);
 void project(const Matrix& points, const Projection& projection, float* out);
 size_t holdStill(const Matrix& points, const Projection& projection, const Held& held, float limit, const Released& out);
+size_t holdSift(const SiftImage& points, const Projection& projection, const Held& held, float limit, const Released& out);
 double assignExact(const Matrix& points, const Gaussians& gaussians, float cutoff, const Posteriors& out);
 size_t assignNeighbours(const Matrix& points, const Gaussians& gaussians, const NeighbourSearch& search,
                         const NeighbourCache& cache, const Posteriors& out);

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <cmath>
 
-#include "kernels.h"
+#include "dense_sift.h"
 #include "parallel.h"
 #include "scratch.h"
 #include "tile.h"
@@ -13,7 +13,7 @@ namespace {
 
 constexpr size_t kBatch = 4 * kTileRows;
 constexpr size_t kRowsPerTask = 32 * kBatch;
-constexpr size_t kLookahead = 4;
+constexpr size_t kLookahead = 4, kHeldAhead = 12;
 
 /** Calls use(word, low, high) with the two vectors of a row that share each vector of words. */
 template <typename Use>
@@ -120,6 +120,36 @@ class Projector {
   size_t queued_ = 0;
 };
 
+/** Takes `count` rows of `held` from `first`, whose points are `points`, or null to release them. Returns how many were. */
+size_t holdRows(const float* points, size_t dims, size_t first, size_t count, const Held& held, float limit,
+                Projector& projector, uint8_t* released) {
+  const size_t words = roundedWords(dims);
+  size_t total = 0;
+  for (size_t row = first; row < first + count; row++) {
+    const float* point = points ? points + (row - first) * dims : nullptr;
+    int32_t* rounded = held.words + row * words;
+    const uint8_t repeats = held.repeats[row];
+    prefetch(rounded + kHeldAhead * words, words);
+    if (point) prefetch(point + kLookahead * dims, dims);
+    const bool mayStay = point && repeats > 0 && repeats < kMostRepeats;
+    if (mayStay && squaredGap(point, dims, rounded, held.steps[row]) < limit) {
+      held.repeats[row]++;
+      released[row] = 0;
+      continue;
+    }
+    released[row] = repeats;
+    if (repeats > 0) {
+      int32_t* to = projector.next();
+      for (size_t i = 0; i < words; i += kLanes) store(to + i, load<Ints>(rounded + i));
+      projector.add(row, held.steps[row]);
+      total++;
+    }
+    held.repeats[row] = point != nullptr;
+    if (point) held.steps[row] = roundRow(point, dims, rounded);
+  }
+  return total;
+}
+
 }  // namespace
 
 void project(const Matrix& points, const Projection& projection, float* out) {
@@ -136,34 +166,30 @@ void project(const Matrix& points, const Projection& projection, float* out) {
 
 size_t holdStill(const Matrix& points, const Projection& projection, const Held& held, float limit, const Released& out) {
   const RoundedBasis basis = roundBasis(projection);
-  const bool emptying = points.rows == 0;
   std::atomic<size_t> released{0};
   parallelRanges(held.count, kRowsPerTask, [&](size_t begin, size_t end) {
     Projector projector(basis, out.values);
-    size_t own = 0;
-    for (size_t row = begin; row < end; row++) {
-      int32_t* rounded = held.words + row * basis.words;
-      const uint8_t repeats = held.repeats[row];
-      prefetch(rounded + kLookahead * basis.words, basis.words);
-      if (!emptying) prefetch(points.row(row + kLookahead), points.columns);
-      const bool mayStay = !emptying && repeats > 0 && repeats < kMostRepeats;
-      if (mayStay && squaredGap(points.row(row), points.columns, rounded, held.steps[row]) < limit) {
-        held.repeats[row]++;
-        out.repeats[row] = 0;
-        continue;
-      }
-      out.repeats[row] = repeats;
-      if (repeats > 0) {
-        int32_t* to = projector.next();
-        for (size_t i = 0; i < basis.words; i += kLanes) store(to + i, load<Ints>(rounded + i));
-        projector.add(row, held.steps[row]);
-        own++;
-      }
-      held.repeats[row] = !emptying;
-      if (!emptying) held.steps[row] = roundRow(points.row(row), points.columns, rounded);
+    const float* own = points.rows > 0 ? points.row(begin) : nullptr;
+    released += holdRows(own, points.columns, begin, end - begin, held, limit, projector, out.repeats);
+    projector.flush();
+  });
+  return released;
+}
+
+size_t holdSift(const SiftImage& points, const Projection& projection, const Held& held, float limit, const Released& out) {
+  if (held.count == 0) return 0;
+  const RoundedBasis basis = roundBasis(projection);
+  const SiftRows sift(points.image, points.grid);
+  std::atomic<size_t> released{0};
+  parallelRanges(sift.rows, SiftRows::kRowsPerTask / 2, [&](size_t begin, size_t end) {
+    thread_local Scratch<float> scratch;
+    float* row = scratch.take(sift.columns * kSiftDims);
+    Projector projector(basis, out.values);
+    for (size_t y = begin; y < end; y++) {
+      sift.describe(y, row);
+      released += holdRows(row, kSiftDims, y * sift.columns, sift.columns, held, limit, projector, out.repeats);
     }
     projector.flush();
-    released += own;
   });
   return released;
 }

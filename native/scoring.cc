@@ -164,6 +164,19 @@ float Shortlist::writePosteriors(float cutoff, const Posteriors& out, size_t poi
   const Floats threshold = splat(std::max(best - cutoff, kLogZero));
   if (count > out.width) dropBelow(threshold[0]);
   if (count > out.width) keepBest(out.width);
+#if defined(__AVX512F__)
+  if (count <= kLanes && out.width >= kLanes) {
+    const Floats own = count > 0 ? load(scores.data()) : splat(kLogZero);
+    const uint32_t bits = greaterBits(own, threshold);
+    const Floats density = _mm512_maskz_mov_ps(bits, exponential(own - best));
+    const float sum = sumOf(density);
+    const __m512i kept = _mm512_maskz_compress_epi32(bits, _mm512_maskz_cvtepu16_epi32(bits, load<__m256i>(components.data())));
+    store(out.components + point * out.width, _mm512_maskz_cvtepi32_epi16(0xffff, kept));
+    store(out.weights + point * out.width, Floats(_mm512_maskz_compress_ps(bits, density)) * (mass / sum));
+    out.counts[point] = __builtin_popcount(bits);
+    return sum;
+  }
+#endif
   Floats total = {};
   size_t above = 0;
   for (size_t i = 0; i < count; i += kLanes) {

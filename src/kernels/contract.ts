@@ -35,6 +35,7 @@ import type {
   RegionGraph,
   Released,
   SiftGrid,
+  SiftImage,
   SizedCues,
   SparseMatrix,
   Stop,
@@ -59,6 +60,8 @@ export interface Kernels {
    * place, and the row is released, projected. With no points, all are released. Returns how many were.
    */
   holdStill(points: Matrix, projection: Projection, held: Held, limit: number, out: Released): number;
+  /** `denseSift` and then `holdStill`, with no descriptor leaving the cache in between. */
+  holdSift(points: SiftImage, projection: Projection, held: Held, limit: number, out: Released): number;
   /** Returns the points' total log-likelihood. */
   assignExact(points: Matrix, gaussians: Gaussians, cutoff: number, out: Posteriors): number;
   /** Updates `cache`, and returns how many Gaussians it evaluated. */

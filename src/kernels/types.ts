@@ -30,6 +30,12 @@ export interface SiftGrid {
   readonly noiseFloor: number;
 }
 
+/** Stands for the descriptors of `image`. */
+export interface SiftImage {
+  readonly image: Matrix;
+  readonly grid: SiftGrid;
+}
+
 /** y = basis * x + bias. */
 export interface Projection {
   /** A row for each output dimension. */

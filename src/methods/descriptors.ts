@@ -1,5 +1,7 @@
-import type { Matrix } from '../kernels/types.js';
+import { kernels } from '../kernels/load.js';
+import { type Matrix, SIFT_DIMS, type SiftImage } from '../kernels/types.js';
 import { concatenate } from './maths/vector.js';
+import { reusedArrays } from './workspace.js';
 
 /** `count` descriptors of `dims` values each, row by row. */
 export interface Descriptors {
@@ -33,3 +35,26 @@ export function listOfDescriptors(
   const count = rows.length;
   return { values: concatenate(rows), count, dims, positions: Float32Array.from(positions), gridWidth: count };
 }
+
+/** Kept apart from the descriptors, so that a copy with other values does not inherit it. */
+const unmade = new WeakMap<Descriptors, SiftImage>();
+
+/** Dense SIFT that is made, in a reused array, only if its values are read. A kernel may instead make it as it goes. */
+export function deferredSift(source: SiftImage, layout: Omit<Descriptors, 'values' | 'dims'>): Descriptors {
+  let values: Float32Array;
+  const descriptors: Descriptors = {
+    get values(): Float32Array {
+      if (unmade.delete(descriptors)) {
+        values = reusedArrays('descriptors', Float32Array, layout.count * SIFT_DIMS);
+        kernels().denseSift(source.image, source.grid, values);
+      }
+      return values;
+    },
+    dims: SIFT_DIMS,
+    ...layout,
+  };
+  unmade.set(descriptors, source);
+  return descriptors;
+}
+
+export const unmadeSift = (descriptors: Descriptors): SiftImage | undefined => unmade.get(descriptors);

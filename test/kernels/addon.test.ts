@@ -85,6 +85,13 @@ const VALID = {
     1,
     { values: floats(12), repeats: new Uint8Array(6) },
   ],
+  holdSift: () => [
+    { image: zeros(7, 7), grid: { step: 1, bin: 2, noiseFloor: 0 } },
+    { basis: zeros(2, 128), bias: floats(2) },
+    { words: new Int32Array(64), steps: floats(1), repeats: new Uint8Array(1) },
+    1,
+    { values: floats(2), repeats: new Uint8Array(1) },
+  ],
   findRuns: () => [new Uint8Array(6), 3, new Int32Array(12)],
   paintRuns: () => [Int32Array.of(1, -5, 9), 1, 1, zeros(2, 3)],
   measureBlob: () => [

@@ -22,7 +22,7 @@ import { minCut } from './min-cut.js';
 import { refineMotion } from './motion.js';
 import { moveNodes } from './move-nodes.js';
 import { columnProducts, multiply } from './multiply.js';
-import { holdStill, project } from './project.js';
+import { holdSift, holdStill, project } from './project.js';
 import { addCells, toPower } from './radar.js';
 import { mergeRegions } from './region-merging.js';
 import { resample } from './resample.js';
@@ -39,6 +39,7 @@ export const plainKernels: Kernels = {
   multiply,
   project,
   holdStill,
+  holdSift,
   assignExact,
   assignNeighbours,
   assignPath,

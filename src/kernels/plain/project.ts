@@ -1,4 +1,15 @@
-import { type Held, type Matrix, MOST_REPEATS, type Projection, type Released, roundedWords, rowOf } from '../types.js';
+import {
+  type Held,
+  type Matrix,
+  MOST_REPEATS,
+  type Projection,
+  type Released,
+  roundedWords,
+  rowOf,
+  SIFT_DIMS,
+  type SiftImage,
+} from '../types.js';
+import { denseSift } from './dense-sift.js';
 
 const LENGTH = 32_000;
 
@@ -56,4 +67,17 @@ export function holdStill(points: Matrix, projection: Projection, held: Held, li
     released++;
   }
   return released;
+}
+
+export function holdSift(
+  { image, grid }: SiftImage,
+  projection: Projection,
+  held: Held,
+  limit: number,
+  out: Released,
+): number {
+  const rows = held.repeats.length;
+  const values = new Float32Array(rows * SIFT_DIMS);
+  denseSift(image, grid, values);
+  return holdStill({ values, rows, columns: SIFT_DIMS }, projection, held, limit, out);
 }

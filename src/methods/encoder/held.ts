@@ -5,8 +5,8 @@
 // The distance is always to the descriptor that is held, so error can't creep from frame to frame. And none is held
 // for more than MOST_REPEATS frames, or one frame's noise would stand for a whole shot, where it should average out.
 import { kernels } from '../../kernels/load.js';
-import { type Held, type Matrix, roundedWords } from '../../kernels/types.js';
-import { asMatrix, type Descriptors } from '../descriptors.js';
+import { type Held, type Matrix, roundedWords, type SiftImage } from '../../kernels/types.js';
+import { asMatrix, type Descriptors, unmadeSift } from '../descriptors.js';
 import { asProjected, checkDims, type Pca } from '../maths/pca.js';
 import { sum } from '../maths/vector.js';
 import type { Mixture } from '../mixture/mixture.js';
@@ -39,14 +39,15 @@ export function holder<State extends Holding>(
   const limit = radius * radius * spreadOf(mixture);
   const none: Matrix = { values: new Float32Array(0), rows: 0, columns: pca.basis.columns };
 
-  function pass(state: State, points: Matrix): void {
+  function pass(state: State, points: Matrix | SiftImage): void {
     const { held } = state;
     if (!held) return;
     const { count, positions, gridWidth } = held;
     const values = reusedArrays('projected', Float32Array, count * pca.basis.rows);
     const repeats = reusedArrays('repeats', Uint8Array, count);
-    if (kernels().holdStill(points, pca, held, limit, { values, repeats }) > 0)
-      release(state, asProjected(pca, { count, positions, gridWidth }, values), repeats);
+    const rest = [pca, held, limit, { values, repeats }] as const;
+    const released = 'image' in points ? kernels().holdSift(points, ...rest) : kernels().holdStill(points, ...rest);
+    if (released > 0) release(state, asProjected(pca, { count, positions, gridWidth }, values), repeats);
   }
 
   return {
@@ -65,7 +66,7 @@ export function holder<State extends Holding>(
           repeats: new Uint8Array(count),
         };
       }
-      pass(state, asMatrix(descriptors));
+      pass(state, unmadeSift(descriptors) ?? asMatrix(descriptors));
     },
   };
 }

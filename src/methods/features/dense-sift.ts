@@ -7,10 +7,11 @@
 // descriptor that changes with every frame. At noiseFloor 0 and smoothing 0 this is VLFeat's vl_dsift.
 import { kernels } from '../../kernels/load.js';
 import { SIFT_CELLS, SIFT_DIMS, type SiftGrid, siftCount } from '../../kernels/types.js';
-import type { Descriptors } from '../descriptors.js';
+import { type Descriptors, deferredSift } from '../descriptors.js';
 import { between, whole } from '../options.js';
-import { planeOf } from '../picture/resize.js';
+import { planeOf, resizeInto } from '../picture/resize.js';
 import { defineMethod, type Method } from '../slot.js';
+import { reusedArrays } from '../workspace.js';
 import type { Features } from './features.js';
 import { type AtSize, gridOptions, gridPositions, overScales } from './scales.js';
 
@@ -35,9 +36,14 @@ export function siftAtSize({ smoothing, ...grid }: SiftGrid & { readonly smoothi
         positions: gridPositions(size, across, down, ((SIFT_CELLS - 1) * grid.bin + 1) / 2, grid.step),
       };
     }
-    const values = workspace('descriptors', Float32Array, across * down * SIFT_DIMS);
+    const placed = { count: across * down, positions: layout.positions, gridWidth: across };
+    if (workspace === reusedArrays) {
+      const image = { values: workspace('sift image', Float32Array, size.rows * size.columns), ...size };
+      return deferredSift({ image: resizeInto(image, picture, 'luma', smoothing), grid }, placed);
+    }
+    const values = workspace('descriptors', Float32Array, placed.count * SIFT_DIMS);
     kernels().denseSift(planeOf(picture, size, 'luma', smoothing), grid, values);
-    return { values, count: across * down, dims: SIFT_DIMS, positions: layout.positions, gridWidth: across };
+    return { values, dims: SIFT_DIMS, ...placed };
   };
 }
 

@@ -203,6 +203,26 @@ export const encodingCases = {
       });
     },
   },
+  holdSift: {
+    shape: { columns: size(75), rows: size(60), step: size(7, 2), bin: size(8), outputs: size(20) },
+    tolerance: 1e-4,
+    run(kernels, { columns, rows, outputs, ...spacing }, random, make) {
+      const grid = { ...spacing, noiseFloor: 0.5 };
+      const count = siftCount(columns, grid) * siftCount(rows, grid);
+      const projection = randomProjection(outputs, 128, random);
+      const held = {
+        words: make(Int32Array, count * 64),
+        steps: make(Float32Array, count),
+        repeats: make(Uint8Array, count),
+      };
+      const [first, second] = [0, 1].map(() => matrix(rows, columns, () => Math.floor(256 * random())));
+      return [first, first, second].flatMap((image) => {
+        const out = { values: make(Float32Array, count * outputs), repeats: make(Uint8Array, count) };
+        const released = kernels.holdSift({ image, grid }, projection, held, 1e-4, out);
+        return [released, ...out.repeats, ...held.repeats, ...out.values.map((value) => value / 128)];
+      });
+    },
+  },
   accumulate: {
     shape: { count: fc.oneof(size(50, 0), size(9500, 8000)), dims: dimensions, gaussians: size(40), width: size(5) },
     tolerance: 1e-5,
