@@ -21,7 +21,7 @@ export function workerLimits(temperament: Temperament): ResourceLimits {
   return { maxYoungGenerationSizeMb: heapFor(temperament).youngMegabytes };
 }
 
-/** The flags hold for the whole process, and void all stored compiled code, Node's own too. So load first. */
+/** The flags hold for the whole process, and void all stored compiled code, Node's own too. So the last worker to load sets them. */
 export function tuneEngine(temperament: Temperament): void {
   const own = process.versions.node.startsWith('20.')
     ? [...IN_NODE_20.lean, ...(temperament.spreadsThin ? IN_NODE_20.late : [])]

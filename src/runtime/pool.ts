@@ -47,7 +47,8 @@ export async function startPool<Kind extends JobKind>(
   // Here a bad FRAMESIFT_KERNELS is a usage error, and a missing build is one warning, not one a thread.
   activeVariant();
   const resourceLimits = workerLimits(job.plan as Temperament);
-  const setup: WorkerSetup = { job: job as Job, maxBytes, threads: new Int32Array(new SharedArrayBuffer(4)) };
+  const sharedCount = (): Int32Array => new Int32Array(new SharedArrayBuffer(4));
+  const setup: WorkerSetup = { job: job as Job, maxBytes, threads: sharedCount(), loading: sharedCount() };
   const seats: Seat[] = [];
   const seatOf = new Map<number, Seat>();
   const openStreams = createBudget(threads);
@@ -101,6 +102,7 @@ export async function startPool<Kind extends JobKind>(
   }
 
   function addSeat(): Seat {
+    Atomics.add(setup.loading, 0, 1);
     const seat: Seat = {
       worker: new Worker(inPackage('dist/runtime/worker.js'), { workerData: setup, resourceLimits }),
       streams: 0,

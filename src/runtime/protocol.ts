@@ -9,6 +9,8 @@ export interface WorkerSetup {
   readonly maxBytes: number;
   /** Shared: how many threads the worker may use just now, for kernels and for decoding. */
   readonly threads: Int32Array;
+  /** Shared too: how many workers are still loading their code. */
+  readonly loading: Int32Array;
 }
 
 export type Order =

@@ -20,7 +20,7 @@ const PROGRESS_INTERVAL_MS = 100;
 
 const port = parentPort as MessagePort;
 const setup = workerData as WorkerSetup;
-tuneEngine(setup.job.plan as Temperament);
+if (Atomics.sub(setup.loading, 0, 1) === 1) tuneEngine(setup.job.plan as Temperament);
 const unhandled = createBudget(setup.maxBytes);
 const tell = openOutbox((notice) => port.postMessage(notice), unhandled);
 const takes = takenBy(setup.job);

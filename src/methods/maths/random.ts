@@ -1,11 +1,11 @@
 /** Uniform on [0, 1). */
 export type Random = () => number;
 
-/** Murmur3's finaliser: every input bit reaches every output bit. */
+/** Murmur3's finaliser: every input bit reaches every output bit. The result is signed, which V8 need not box. */
 function scramble(value: number): number {
   let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
   bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return (bits ^ (bits >>> 16)) >>> 0;
+  return bits ^ (bits >>> 16);
 }
 
 /**
@@ -17,8 +17,8 @@ export function seededRandom(...seeds: number[]): Random {
   const key = seeds.reduce((mixed, seed) => scramble(mixed + GOLDEN_STEP) ^ seed, 0);
   let counter = scramble(key);
   return () => {
-    counter = (counter + GOLDEN_STEP) >>> 0;
-    return scramble(scramble(counter) ^ key) / 2 ** 32;
+    counter = (counter + GOLDEN_STEP) | 0;
+    return (scramble(scramble(counter) ^ key) >>> 0) / 2 ** 32;
   };
 }
 
