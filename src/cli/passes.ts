@@ -1,6 +1,6 @@
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { UsageError } from '../errors.js';
-import { prepareFolder } from '../io/atomic-file.js';
+import { prepareFolder, spareInputs } from '../io/atomic-file.js';
 import type { RadarConfig } from '../pipelines/sar/pipeline.js';
 import { loadOptionalConfig } from '../runtime/config.js';
 import { segmentPasses } from '../runtime/segment-passes.js';
@@ -18,7 +18,7 @@ interface Flags {
 export async function passes(paths: readonly string[], { to, delta, set, json }: Flags): Promise<number> {
   if (paths.length < 2) throw new UsageError('name at least two passes, in their order');
   if (!/\.tiff?$/i.test(to)) throw new UsageError(`--to ${to}: name a .tif`);
-  if (paths.some((path) => resolve(path) === resolve(to))) throw new UsageError(`--to ${to} would overwrite a pass`);
+  await spareInputs('--to', to, paths);
   const { sar } = (await loadOptionalConfig(undefined, ['pipeline=sar', ...set])).config as unknown as RadarConfig;
   await prepareFolder(dirname(to));
   const { outcome: regions, terminal } = await withTerminal({ drains: false }, (monitor) =>

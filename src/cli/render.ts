@@ -1,13 +1,13 @@
-import { basename, dirname, resolve } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { UsageError } from '../errors.js';
 import { readMasks } from '../io/arrow/read-masks.js';
 import { readScenes } from '../io/arrow/read-scenes.js';
 import { matchStream, streamsIn } from '../io/arrow/read-tables.js';
 import { readTracks } from '../io/arrow/read-tracks.js';
-import { prepareFolder } from '../io/atomic-file.js';
+import { prepareFolder, spareInputs } from '../io/atomic-file.js';
 import { type Input, type InputOptions, listInputs } from '../io/media/inputs.js';
 import { hasVideoName } from '../io/media/names.js';
-import { renderStill, renderVideo } from '../runtime/render.js';
+import { isPictureName, renderStill, renderVideo } from '../runtime/render.js';
 import { renderScene } from '../runtime/render-scene.js';
 import { EXIT } from './exit.js';
 import { count, exitStatus, withTerminal } from './terminal.js';
@@ -40,10 +40,10 @@ async function renderRadar(folder: string, input: Input, streams: readonly strin
 
 export async function render(folder: string, word: string, flags: Flags): Promise<number> {
   const { to } = flags;
-  const still = /\.(png|jpe?g)$/i.test(to);
+  const still = isPictureName(to);
   if (!still && !hasVideoName(to)) throw new UsageError(`--to ${to}: name a .png, a .jpg or a video such as .mp4`);
   if (!still && flags.frame !== undefined) throw new UsageError('--frame needs --to a .png or a .jpg');
-  if (resolve(to) === resolve(word)) throw new UsageError(`--to ${to} would overwrite the input`);
+  await spareInputs('--to', to, [word]);
   const [input, another] = await listInputs([word], flags);
   if (another) throw new UsageError(`${word} is more than one stream; name one file, or add --sequence`);
   const scenes = await streamsIn(folder, 'scenes');

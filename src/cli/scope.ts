@@ -1,7 +1,7 @@
 // The flags that narrow `search` and `cluster` to some shots, and how both print one.
 import { UsageError } from '../errors.js';
 import type { StoredShot } from '../io/search/shelf.js';
-import { clockText, secondsIn } from '../io/time-text.js';
+import { clockText, dateText, secondsIn } from '../io/time-text.js';
 import type { Moment, Scope } from '../runtime/search/scope.js';
 
 export interface ScopeFlags {
@@ -35,12 +35,12 @@ export function shotFields({ stream, epoch, startFrame, endFrame, startTime, end
     end_frame: endFrame,
     start_time: startTime,
     end_time: endTime,
-    timestamp: timestamp === undefined ? null : new Date(timestamp).toISOString(),
+    timestamp: timestamp === undefined ? null : dateText(timestamp),
   };
 }
 
 /** Its first word is what `--shot` takes. */
 export function shotText({ stream, startFrame, startTime, endTime, timestamp }: StoredShot): string {
   const span = endTime > startTime ? `  ${clockText(startTime)} to ${clockText(endTime)}` : '';
-  return `${stream}@${startFrame}${span}${timestamp === undefined ? '' : `  ${new Date(timestamp).toISOString()}`}`;
+  return `${stream}@${startFrame}${span}${timestamp === undefined ? '' : `  ${dateText(timestamp)}`}`;
 }

@@ -1,5 +1,6 @@
 // What a search by shot does not need is loaded only when it is needed: start-up is most of its time.
 import { UsageError } from '../errors.js';
+import { spareInputs } from '../io/atomic-file.js';
 import { type Catalogue, openCatalogue } from '../io/search/catalogue.js';
 import type { StoredShot } from '../io/search/shelf.js';
 import type { Model } from '../methods/model.js';
@@ -92,6 +93,7 @@ export async function search(folder: string, flags: Flags): Promise<number> {
   if ([flags.like, flags.shot, flags.concept].filter((given) => given !== undefined).length !== 1) {
     throw new UsageError('say what to find, with one of --like, --shot and --concept');
   }
+  if (flags.sheet && flags.like) await spareInputs('--sheet', flags.sheet, [flags.like]);
   const { outcome: hits, terminal } = await withTerminal({ drains: false }, async (monitor) =>
     find(await openCatalogue(folder, monitor), flags, monitor),
   );

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { UsageError } from '../errors.js';
-import { prepareFolder } from '../io/atomic-file.js';
+import { prepareFolder, spareInputs } from '../io/atomic-file.js';
 import { readBoxManifest } from '../io/box-manifest.js';
 import { namesOf, readLabels } from '../io/labelled.js';
 import { saveModel } from '../io/model-file.js';
@@ -71,6 +71,7 @@ async function signalTask(labelled: string, { config }: Configured, { index }: F
 }
 
 export async function train(manifest: string, flags: Flags): Promise<number> {
+  await spareInputs('--model', flags.model, flags.config ? [manifest, flags.config] : [manifest]);
   const signals = flags.config === undefined && (await holdsSignals(manifest));
   const configured = await loadOptionalConfig(flags.config, signals ? ['pipeline=watch', ...flags.set] : flags.set);
   const taskFor = { sar: discriminatorTask, watch: signalTask }[configured.pipeline.name] ?? conceptTask;

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { from } from 'rxjs';
 import { UsageError } from '../errors.js';
-import { prepareFolder } from '../io/atomic-file.js';
+import { prepareFolder, spareInputs } from '../io/atomic-file.js';
 import { type InputOptions, listInputs } from '../io/media/inputs.js';
 import { cleanerSlot } from '../methods/cleaning/slot.js';
 import { componentsOf } from '../methods/picture/bands.js';
@@ -16,7 +16,7 @@ import { trackObjects } from '../operators/track-objects.js';
 import type { View } from '../operators/watched.js';
 import type { WatchConfig } from '../pipelines/watch/pipeline.js';
 import { loadOptionalConfig } from '../runtime/config.js';
-import { framesOf, writePicture } from '../runtime/render.js';
+import { framesOf, isPictureName, writePicture } from '../runtime/render.js';
 import { log } from './log.js';
 import { exitStatus, withTerminal } from './terminal.js';
 
@@ -29,6 +29,10 @@ interface Flags extends InputOptions {
 }
 
 export async function zones(word: string, flags: Flags): Promise<number> {
+  if (flags.picture) {
+    if (!isPictureName(flags.picture)) throw new UsageError(`--picture ${flags.picture}: name a .png or a .jpg`);
+    await spareInputs('--picture', flags.picture, [word]);
+  }
   const { config } = await loadOptionalConfig(flags.config, ['pipeline=watch', ...flags.set]);
   const { background, clean, tracks, ignore } = config as unknown as WatchConfig;
   const [input, another] = await listInputs([word], flags);

@@ -85,3 +85,15 @@ export async function prepareFolder(folder: string): Promise<void> {
     throw new UsageError(`can't write to ${folder}: ${causeOf(error)}`);
   }
 }
+
+/** Refuses an output that is one of the inputs, under whatever name. `flag` is the one that named it. */
+export async function spareInputs(flag: string, output: string, inputs: readonly string[]): Promise<void> {
+  const identify = (path: string): Promise<string | undefined> =>
+    stat(path, { bigint: true }).then(
+      ({ dev, ino }) => `${dev} ${ino}`,
+      () => undefined,
+    );
+  const own = await identify(output);
+  if (own !== undefined && (await Promise.all(inputs.map(identify))).includes(own))
+    throw new UsageError(`${flag} ${output} would overwrite the input`);
+}

@@ -11,3 +11,9 @@ export function clockText(seconds: number): string {
   const rest = ((tenths % 600) / 10).toFixed(1).padStart(4, '0');
   return hours > 0 ? `${hours}:${String(minutes).padStart(2, '0')}:${rest}` : `${minutes}:${rest}`;
 }
+
+/** In ISO 8601. A sender's count of nanoseconds lies beyond every date, and stays a number. */
+export function dateText(milliseconds: number): string {
+  const date = new Date(milliseconds);
+  return Number.isNaN(date.getTime()) ? String(milliseconds) : date.toISOString();
+}

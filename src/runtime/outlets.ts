@@ -5,6 +5,7 @@ import { causeOf } from '../errors.js';
 import { prepareFolder } from '../io/atomic-file.js';
 import { createBudget } from '../io/budget.js';
 import { writeVideo } from '../io/media/write-video.js';
+import { dateText } from '../io/time-text.js';
 import { openWebhook, type WebhookOptions } from '../io/webhook.js';
 import type { Footage } from '../operators/keep-footage.js';
 import { eventsTable } from '../pipelines/tables.js';
@@ -25,7 +26,7 @@ function webhookOutlet(options: WebhookOptions, monitor: Monitor): Outlet {
       for (const { thumbnail = [], signal, timestamp, ...row } of eventsTable.in(rows)) {
         post(`${row.event_id}-${row.phase}`, {
           ...{ version: BODY_VERSION, stream, epoch, ...row },
-          timestamp: timestamp === undefined ? undefined : new Date(timestamp).toISOString(),
+          timestamp: timestamp === undefined ? undefined : dateText(timestamp),
           thumbnail: Buffer.from(thumbnail).toString('base64'),
           signal: [...signal],
         });

@@ -54,6 +54,9 @@ it('runs a folder, says what it chose, and exports and draws the results', async
   expect((await framesift('export', at('out'), '--to', at('two.tif'))).errors).toEqual([
     expect.stringContaining('choose it with --stream'),
   ]);
+  expect((await framesift('export', at('out'), '--to', scene, '--stream', 'harbour.tif')).errors).toEqual([
+    expect.stringContaining('would overwrite the input'),
+  ]);
 
   await succeed('render', at('out'), scene, '--to', at('drawn.png'));
   const { data, info } = await sharp(at('drawn.png')).raw().toBuffer({ resolveWithObject: true });

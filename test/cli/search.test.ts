@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import sharp from 'sharp';
 import { beforeAll, expect, it } from 'vitest';
 import { framesift as runCommand } from '../../bench/command.js';
@@ -126,4 +126,18 @@ it('learns a concept from three shots with no input at hand, and a new run score
     concept: 'waves',
     score: hits.find(({ stream }) => stream.endsWith('-23.png')).score,
   });
+});
+
+it('writes no picture and no model over an input, under any name', async () => {
+  const frame = at('frame.jpg');
+  const before = readFileSync(frame);
+  symlinkSync(frame, at('link.jpg'));
+  for (const [words, message] of [
+    [['search', at('index'), '--like', at('link.jpg'), '--sheet', frame], 'would overwrite the input'],
+    [['zones', frame, '--picture', frame], 'would overwrite the input'],
+    [['zones', frame, '--picture', at('zones.gif')], 'name a .png or a .jpg'],
+    [['train', frame, '--model', frame], 'would overwrite the input'],
+  ])
+    expect(await framesift(...words)).toMatchObject({ status: 2, errors: [expect.stringContaining(message)] });
+  expect(readFileSync(frame)).toEqual(before);
 });

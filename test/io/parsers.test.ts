@@ -28,7 +28,7 @@ import { openCatalogue } from '../../src/io/search/catalogue.js';
 import { numberIn } from '../../src/io/sheet.js';
 import { readSignals } from '../../src/io/signal-file.js';
 import { decodeText } from '../../src/io/text-file.js';
-import { clockText, secondsIn } from '../../src/io/time-text.js';
+import { clockText, dateText, secondsIn } from '../../src/io/time-text.js';
 import { seededRandom } from '../../src/methods/maths/random.js';
 import { shotsTable } from '../../src/pipelines/tables.js';
 import { loadConfig } from '../../src/runtime/config.js';
@@ -404,4 +404,8 @@ describe('a message', () => {
       UsageError,
     );
   });
+});
+
+it('writes a timestamp that is beyond every date as its number', () => {
+  expect([1.7e12, 1.7e18].map(dateText)).toEqual(['2023-11-14T22:13:20.000Z', '1700000000000000000']);
 });

@@ -1,5 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import type { ColumnType } from '../../pipelines/table.js';
+import { dateText } from '../time-text.js';
 import { type Exported, isList, type Value } from './batch.js';
 
 /** A spreadsheet would run text that starts with =, +, - or @, so that gets an apostrophe before it. */
@@ -17,7 +18,7 @@ function cellOf(value: Value, type: ColumnType): Value {
   if (value instanceof Float32Array) return JSON.stringify(Array.from(value, float32));
   if (isList(value)) return `[${Array.from(value).join(',')}]`;
   if (typeof value !== 'number') return value;
-  if (type === 'timestamp') return new Date(value).toISOString();
+  if (type === 'timestamp') return dateText(value);
   return type === 'float32' ? float32(value) : value;
 }
 
