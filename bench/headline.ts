@@ -3,7 +3,7 @@ import { usableVariants, type Variant } from '../src/kernels/load.js';
 import { keepToCores } from './cores.js';
 
 /** The machine is noisy, so each side's best of so many turns counts. */
-const TURNS = 3;
+export const TURNS = 3;
 
 export interface Contest {
   readonly job: string;

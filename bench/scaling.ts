@@ -4,6 +4,7 @@ import { extname } from 'node:path';
 import { childrenMilliseconds, ffmpeg, settings } from './command.js';
 import { dataPath, scratchPath } from './data.js';
 import type { Figure } from './figure.js';
+import { TURNS } from './headline.js';
 import { mirroredScene } from './radar-speed.js';
 import { peakMegabytes } from './resident.js';
 
@@ -52,16 +53,23 @@ async function measure(
   return [(childrenMilliseconds() - before) / 1000, megabytes];
 }
 
+/** Ten streams are ten times the work, so one noisy run on either side would decide. */
+async function bestOf(turns: number, ...job: Parameters<typeof measure>): ReturnType<typeof measure> {
+  const runs = [];
+  for (let turn = 0; turn < turns; turn++) runs.push(await measure(...job));
+  return runs.sort(([a], [b]) => a - b)[0];
+}
+
 export async function* scaling(): AsyncGenerator<Figure> {
   for (const [pipeline, job] of Object.entries(JOBS)) {
-    const [seconds, megabytes] = await measure(pipeline, await job(1, 1), 1);
+    const [seconds, megabytes] = await bestOf(TURNS, pipeline, await job(1, 1), 1);
     yield { name: `\`${pipeline}\`, the small job`, value: `${seconds.toFixed(1)} s, ${megabytes.toFixed(0)} MB` };
     for (const [name, pixels, frames, streams] of [
       ['pixels', GROWTH, 1, 1],
       ['frames', 1, GROWTH, 1],
       ['streams', 1, 1, GROWTH],
     ] as const) {
-      const large = await measure(pipeline, await job(pixels, frames), streams);
+      const large = await bestOf(streams > 1 ? TURNS : 1, pipeline, await job(pixels, frames), streams);
       const growths = [large[0] / seconds, large[1] / megabytes];
       yield {
         name: `\`${pipeline}\`, growth in CPU time and in memory at ten times the ${name}`,
