@@ -137,7 +137,7 @@ async function* costs(brokers: string): AsyncGenerator<Figure> {
     const frames = 600 * clips.length;
     const { cpu } = await timeWorkers(
       1,
-      [...workerWords(pipeline, brokers, topic, topic), ...settings('kafka.snapshotSeconds=15')],
+      [...workerWords(pipeline, brokers, topic, topic), ...settings('kafka.snapshotSeconds=4')],
       frames,
     );
     const sizes: string[] = [];
