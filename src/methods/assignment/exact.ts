@@ -1,5 +1,5 @@
 // Posteriors by their definition (Inoue 2014, Eq. 3.30): every descriptor against every Gaussian, as
-// one matrix product, since log w N(x) is linear in [x, x^2].
+// one matrix product, since log w N(x) is linear in [x, x^2]. native/dense_scorer.h says how it is sped up.
 import { kernels } from '../../kernels/load.js';
 import { asMatrix } from '../descriptors.js';
 import { defineMethod, type Method } from '../slot.js';
