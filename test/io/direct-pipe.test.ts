@@ -1,9 +1,11 @@
+import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as turn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { afterEach, expect, it, vi } from 'vitest';
+import { inPackage } from '../../src/home.js';
 import { EndOfBytes } from '../../src/io/media/byte-reader.js';
 import { openDirectPipe } from '../../src/io/media/direct-pipe.js';
 import { decodeVideo } from '../../src/io/media/video.js';
@@ -58,4 +60,13 @@ it('leaves no file, and gives the same frames where no socket can be made', asyn
   vi.stubEnv('TMPDIR', join(folder, 'missing'));
   expect(await openDirectPipe()).toBeUndefined();
   expect(isDeepStrictEqual(await through(decodeVideo(video, { codec: 'raw' })), direct)).toBe(true);
+});
+
+it('opens, and lets the process end, when the kernels can not be used', () => {
+  const script = `const { openDirectPipe } = await import('${inPackage('dist/io/media/direct-pipe.js')}');
+    const { inlet, close } = await openDirectPipe();
+    inlet.destroy();
+    close();`;
+  const env = { ...process.env, FRAMESIFT_KERNELS: 'none' };
+  expect(spawnSync(process.execPath, ['--input-type=module', '-e', script], { env, timeout: 30_000 }).status).toBe(0);
 });

@@ -76,7 +76,11 @@ function readDirectly(path: string): { socket: Socket; reader: ByteReader } {
 function widen(socket: Socket): void {
   // Node does not promise this field.
   const descriptor = (socket as { _handle?: { fd?: number } })._handle?.fd ?? -1;
-  if (descriptor >= 0) kernels().widenSocket(descriptor, BUFFER_BYTES);
+  try {
+    if (descriptor >= 0) kernels().widenSocket(descriptor, BUFFER_BYTES);
+  } catch {
+    // It is only a hint. A command that needs the kernels says itself why they can't be used.
+  }
 }
 
 /** Undefined where no such socket can be made, as on Windows or with no folder for temporary files. */

@@ -17,13 +17,14 @@ export interface BlockMotion {
 
 export function halve({ values, rows, columns }: Matrix): Matrix {
   const half = zeros(Math.ceil(rows / 2), Math.ceil(columns / 2));
-  const out = half.values;
-  for (let y = 0, at = 0; y < rows; y += 2) {
-    const end = (y + 1) * columns - 1;
-    const down = y + 1 < rows ? columns : 0;
-    let i = y * columns;
-    for (; i < end; i += 2) out[at++] = (values[i] + values[i + 1] + values[i + down] + values[i + down + 1]) / 4;
-    if (i === end) out[at++] = (values[i] + values[i] + values[i + down] + values[i + down]) / 4;
+  for (let y = 0; y < half.rows; y++) {
+    const upper = 2 * y * columns;
+    const lower = Math.min(2 * y + 1, rows - 1) * columns;
+    for (let x = 0; x < half.columns; x++) {
+      const right = Math.min(2 * x + 1, columns - 1);
+      const sum = values[upper + 2 * x] + values[upper + right] + values[lower + 2 * x] + values[lower + right];
+      half.values[y * half.columns + x] = sum / 4;
+    }
   }
   return half;
 }
