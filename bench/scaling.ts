@@ -55,7 +55,7 @@ async function measure(
 
 /** Ten streams are ten times the work, so one noisy run on either side would decide. */
 async function bestOf(turns: number, ...job: Parameters<typeof measure>): ReturnType<typeof measure> {
-  const runs = [];
+  const runs: [number, number][] = [];
   for (let turn = 0; turn < turns; turn++) runs.push(await measure(...job));
   return runs.sort(([a], [b]) => a - b)[0];
 }

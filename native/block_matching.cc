@@ -22,11 +22,11 @@ double wholeBlockCost(const float* now, const float* before, size_t stride) {
 /** The mean difference over every other row of the part of the block that stays in the picture. */
 double blockCost(const Matrix& now, const Matrix& before, int left, int top, int dx, int dy) {
   const int rows = now.rows, columns = now.columns;
-  if (std::min({left + dx, top + dy, columns - kMotionBlock - std::max(left, left + dx), rows - kMotionBlock - std::max(top, top + dy)}) >= 0) {
-    return wholeBlockCost(now.row(top) + left, before.row(top + dy) + left + dx, columns);
-  }
   const int x0 = std::max(left, -dx), x1 = std::min({left + kMotionBlock, columns, columns - dx});
   const int y0 = std::max(top, -dy), y1 = std::min({top + kMotionBlock, rows, rows - dy});
+  if (x1 - x0 == kMotionBlock && y1 - y0 == kMotionBlock) {
+    return wholeBlockCost(now.row(top) + left, before.row(top + dy) + left + dx, columns);
+  }
   const int whole = std::min(kMotionBlock, columns - left) * std::min(kMotionBlock, rows - top);
   if (x1 <= x0 || y1 <= y0 || 4 * (x1 - x0) * (y1 - y0) < whole) return INFINITY;
   Floats sums = {};

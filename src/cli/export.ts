@@ -1,6 +1,6 @@
-import { dirname, join, parse, resolve } from 'node:path';
+import { dirname, join, parse } from 'node:path';
 import { causeOf, UsageError } from '../errors.js';
-import { readPlaces } from '../io/arrow/input-places.js';
+import { readPlaces, recordedPaths } from '../io/arrow/input-places.js';
 import { readScenes, type StoredScene } from '../io/arrow/read-scenes.js';
 import { matchStream, streamsIn } from '../io/arrow/read-tables.js';
 import { removeLeftovers, spareInputs } from '../io/atomic-file.js';
@@ -41,13 +41,11 @@ function labelFiles(scenes: readonly StoredScene[], folder: string): [string, St
   });
 }
 
-/** Where the streams' own files may be. */
-async function filesOf(streams: readonly string[], folder: string): Promise<string[]> {
+/** Where the files that the folder was made from may be. */
+async function inputPaths(streams: readonly string[], folder: string): Promise<string[]> {
   const { places } = await readPlaces(folder);
-  const noted = places.flatMap(({ directory = '', renamed }) =>
-    [...streams, ...renamed.map(([, path]) => path)].map((path) => resolve(directory, path)),
-  );
-  return [...streams, ...noted];
+  const renamed = places.flatMap((own) => own.renamed.map(([stream]) => stream));
+  return [...streams, ...[...streams, ...renamed].flatMap((stream) => recordedPaths(places, stream))];
 }
 
 async function exportScenes(
@@ -57,7 +55,7 @@ async function exportScenes(
 ): Promise<number> {
   const streams = await streamsIn(folder, 'scenes');
   if (streams.length === 0) throw new UsageError(`${folder} has no radar scenes; make some with "framesift run sar"`);
-  await spareInputs('--to', to, await filesOf(streams, folder));
+  await spareInputs('--to', to, await inputPaths(streams, folder));
   const only = stream === undefined ? undefined : matchStream(streams, stream, folder);
   if (isTiff(to) && !only && streams.length > 1) {
     throw new UsageError(

@@ -3,6 +3,7 @@ import { from } from 'rxjs';
 import { UsageError } from '../errors.js';
 import { prepareFolder, spareInputs } from '../io/atomic-file.js';
 import { type InputOptions, listInputs } from '../io/media/inputs.js';
+import { isPictureName } from '../io/media/names.js';
 import { cleanerSlot } from '../methods/cleaning/slot.js';
 import { componentsOf } from '../methods/picture/bands.js';
 import { overlay } from '../methods/regions/overlay.js';
@@ -16,7 +17,7 @@ import { trackObjects } from '../operators/track-objects.js';
 import type { View } from '../operators/watched.js';
 import type { WatchConfig } from '../pipelines/watch/pipeline.js';
 import { loadOptionalConfig } from '../runtime/config.js';
-import { framesOf, isPictureName, writePicture } from '../runtime/render.js';
+import { framesOf, writePicture } from '../runtime/render.js';
 import { log } from './log.js';
 import { exitStatus, withTerminal } from './terminal.js';
 

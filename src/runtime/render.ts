@@ -58,9 +58,6 @@ function draw(
   return canvas.pixels;
 }
 
-/** Whether `writePicture` can write what the name promises. */
-export const isPictureName = (path: string): boolean => /\.(png|jpe?g)$/i.test(path);
-
 /** Writes RGB bytes as a PNG or else a JPEG, as the path's extension says. */
 export async function writePicture(
   path: string,

@@ -54,3 +54,10 @@ export async function readPlaces(folder: string): Promise<{ places: Places[]; fr
     fromFiles: places.some(({ directory }) => directory) || names.some((name) => name.endsWith('.journal')),
   };
 }
+
+/** Where each run that left a note would have found a stream's file. */
+export function recordedPaths(places: readonly Places[], stream: string): string[] {
+  return places.flatMap(({ directory, renamed }) =>
+    directory ? [resolve(directory, new Map(renamed).get(stream) ?? stream)] : [],
+  );
+}

@@ -34,3 +34,6 @@ export function deviceOf(path: string): [string, string] | undefined {
 /** HTTP is not among them, since it also serves files. */
 export const isCamera = (path: string): boolean =>
   /^(rtsps?|rtmps?|srt|udp|rtp):\/\//i.test(path) || deviceOf(path) !== undefined;
+
+/** Whether it names a kind of picture that we write. */
+export const isPictureName = (path: string): boolean => /\.(png|jpe?g)$/i.test(path);

@@ -1,12 +1,13 @@
 import { UsageError } from '../../errors.js';
 import { writeAtomically } from '../atomic-file.js';
 import { loadSharp } from '../media/image.js';
+import { isPictureName } from '../media/names.js';
 
 const TILE = { width: 160, height: 120, gap: 4 };
 
 /** Writes thumbnails as one picture, a list of them to a row. A shot with none leaves a gap. */
 export async function writeContactSheet(path: string, rows: readonly (readonly Uint8Array[])[]): Promise<void> {
-  if (!/\.(png|jpe?g)$/i.test(path)) throw new UsageError(`--sheet ${path}: name a .png or .jpg file`);
+  if (!isPictureName(path)) throw new UsageError(`--sheet ${path}: name a .png or .jpg file`);
   const sharp = await loadSharp();
   const { width, height, gap } = TILE;
   const tiles = rows.flatMap((row, y) =>

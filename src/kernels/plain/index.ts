@@ -95,5 +95,5 @@ export const plainKernels: Kernels = {
   sparseStep,
   prepare: (): number => 0,
   setThreads: (): void => undefined,
-  widenSocket: () => undefined,
+  widenSocket: (): void => undefined,
 };

@@ -80,7 +80,7 @@ function linksBack(
   const overlaps = reusedArrays('overlaps', Float64Array, 3 * Math.ceil(width / step) * Math.ceil(height / step));
   const moved = { labels: fine.labels, count: fine.count, shifts, width, height };
   const count = kernels().countOverlaps(moved, groups, before, step, overlaps);
-  const cues = { colour: options.colour, texture: options.texture, boundary: options.boundary, motion: 0 };
+  const cues = { ...options, motion: 0 };
   const edges = edgesFor(count);
   for (let e = 0; e < count; e++) {
     const from = overlaps[3 * e] | 0;

@@ -50,12 +50,12 @@ function frameEdges({ sizes, within, back }: Arrival, sizesBefore: Float64Array)
 export function joinFrames(carried: Carried, frames: readonly Arrival[], memory: number): Carried {
   const old = carried.graph;
   const size = frames.reduce((total, frame) => total + frame.sizes.length, old.size);
+  const past = edgesOf(old);
   const room = frames.reduce(
     (total, { within, back }) => total + within.from.length + (back?.from.length ?? 0),
-    (old.targets.length >> 1) + size,
+    past.from.length + size,
   );
   const edges = new EdgeSums(size, room);
-  const past = edgesOf(old);
   const loops = old.degrees.slice();
   for (let e = 0; e < past.from.length; e++) {
     edges.add(past.from[e], past.to[e], memory * past.weights[e]);

@@ -3,7 +3,7 @@
 import { stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
-import { readPlaces } from '../../io/arrow/input-places.js';
+import { readPlaces, recordedPaths } from '../../io/arrow/input-places.js';
 import { listInputs, type Source } from '../../io/media/inputs.js';
 import { isCamera, isUrl } from '../../io/media/names.js';
 import type { StoredStream } from '../results/streams.js';
@@ -43,9 +43,7 @@ export async function locate(named: StoredStream, { folder, inputs }: Whereabout
   const { stream, kind, timestamp, start_time: start, end_time: end } = named;
   const { places, fromFiles } = folder === undefined ? { places: [], fromFiles: false } : await readPlaces(folder);
   const isPath = fromFiles && timestamp === undefined && !isUrl(stream);
-  const recorded = places.flatMap(({ directory, renamed }) =>
-    directory ? [resolve(directory, new Map(renamed).get(stream) ?? stream)] : [],
-  );
+  const recorded = recordedPaths(places, stream);
   const asGiven = isPath ? [...recorded, resolve(stream), resolve(dirname(resolve(folder ?? '')), stream)] : [];
   const found = await firstThere([...below(inputs, stream), ...asGiven]);
   if (!found) throw new InputError(whyMissing(named, isPath));
